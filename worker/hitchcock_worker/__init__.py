@@ -1,0 +1,1 @@
+"""What a fleet runs: the solver, and the Celery worker around it."""
