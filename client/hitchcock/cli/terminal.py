@@ -1,0 +1,69 @@
+"""What commands print: results on stdout, everything else on stderr."""
+
+import json
+import re
+import sys
+from collections.abc import Collection, Iterable, Sequence
+from datetime import datetime
+from enum import IntEnum
+
+from hitchcock.files.display import columns, printable
+
+# The library's messages name keywords, as in `allow_unbalanced=True`. Here they are options.
+_KEYWORD = re.compile(
+    r"\b(allow_unbalanced|maximize|decimals|maxit|time_limit|start_from)=(True|N|\d+)\b"
+)
+
+
+class ExitStatus(IntEnum):
+    """How the command ends. A result that is not optimal gives `NOT_OPTIMAL` plus its code."""
+
+    OK = 0
+    ERROR = 1
+    USAGE = 2
+    NOT_OPTIMAL = 10
+
+
+def say(message: str) -> None:
+    """Tell the user something on stderr."""
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+
+
+def complain(error: BaseException) -> None:
+    """Report an error on stderr."""
+    say(f"Error: {explain(error)}")
+
+
+def explain(error: BaseException) -> str:
+    """An error as one message, in the command line's terms."""
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this problem."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return as_options(str(error))
+
+
+def as_options(message: str) -> str:
+    """Respell the keywords in a message as options."""
+
+    def option(match: re.Match[str]) -> str:
+        flag = "--" + match[1].replace("_", "-")
+        return flag if match[2] == "True" else f"{flag} {match[2]}"
+
+    return _KEYWORD.sub(option, message)
+
+
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], *, right: Collection[str] = ()
+) -> None:
+    """Print aligned columns on stdout. `right` names the headings of those that hold numbers."""
+    print("\n".join(columns(headings, rows, right=right)))
+
+
+def print_json(value: object) -> None:
+    """Print JSON on stdout, with times in ISO 8601 and decimals as strings."""
+    print(json.dumps(value, indent=2, default=_plain))
+
+
+def _plain(value: object) -> str:
+    return value.isoformat() if isinstance(value, datetime) else str(value)
