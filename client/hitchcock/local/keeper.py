@@ -139,7 +139,7 @@ def listens(path: str) -> bool:
 
 
 def _adopt_orphans() -> None:
-    """Become the parent of a killed worker's pool, which a container's first process never reaps."""
+    """Adopt a killed worker's pool, which a container's first process might never reap."""
     if sys.platform == "linux":
         with suppress(ImportError, OSError):
             import ctypes

@@ -1,0 +1,122 @@
+"""When a schedule is due. An instant is a whole number of milliseconds since 1970."""
+
+import difflib
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from itertools import count, islice, takewhile
+from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
+
+from cronsim import CronSim, CronSimError
+
+from hitchcock.errors import InputError
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MILLISECOND = timedelta(milliseconds=1)
+_CRON_STEPS = 10_000  # due times counted in one go: under 0.1 s, and a week of "* * * * *"
+_CRON_SHAPE = (
+    "It has five fields: minute, hour, day of month, month and weekday, as in '0 5 * * 1-5'."
+)
+_CRON_WORDS = {
+    "@hourly": "0 * * * *",
+    "@daily": "0 0 * * *",
+    "@midnight": "0 0 * * *",
+    "@weekly": "0 0 * * 0",
+    "@monthly": "0 0 1 * *",
+    "@yearly": "0 0 1 1 *",
+    "@annually": "0 0 1 1 *",
+}
+
+
+class Passed(NamedTuple):
+    """The due times that have come."""
+
+    number: int
+    latest: list[int]  # the last few, oldest first
+    following: int  # the first one not counted; after a very long gap it may have come too
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Every so many milliseconds, counted from a start, so that the times never drift."""
+
+    length: int
+    start: int
+
+    def after(self, instant: int) -> Iterator[int]:
+        return count(instant + self.length - (instant - self.start) % self.length, self.length)
+
+    def passed(self, first: int, now: int, keep: int) -> Passed:
+        times = range(first, now + 1, self.length)
+        return Passed(len(times), list(times[-keep:]), first + len(times) * self.length)
+
+
+@dataclass(frozen=True)
+class Cron:
+    """A cron line, read on a zone's wall clock.
+
+    A fixed time that a clock change skips is due when the gap ends, and one that it repeats is due
+    the first time. A line whose minute or hour begins with `*` keeps its pace through the change.
+    """
+
+    line: str
+    zone: ZoneInfo
+
+    def after(self, instant: int) -> Iterator[int]:
+        line = _CRON_WORDS.get(self.line.lower(), self.line)
+        for moment in CronSim(line, to_datetime(instant).astimezone(self.zone)):
+            # Asked from within a repeated hour, CronSim can answer with that hour's first pass.
+            if (due := to_instant(moment)) > instant:
+                instant = due
+                yield due
+
+    def passed(self, first: int, now: int, keep: int) -> Passed:
+        if first > now:
+            return Passed(0, [], first)
+        later = takewhile(lambda due: due <= now, islice(self.after(first), _CRON_STEPS))
+        latest, number = deque([first], maxlen=keep), 1
+        for due in later:
+            latest.append(due)
+            number += 1
+        return Passed(number, list(latest), next(self.after(latest[-1])))
+
+
+def check_cron(line: object) -> str:
+    """A cron line with single spaces, or an error that says what is wrong with it."""
+    if not isinstance(line, str):
+        raise InputError(f"The cron line must be text, not {line!r}. {_CRON_SHAPE}")
+    line = " ".join(line.split())
+    # Other programs read a sixth field as seconds or as the year, so neither is guessed.
+    if line.lower() not in _CRON_WORDS and len(line.split()) != 5:
+        raise InputError(f"{line!r} is not a cron line. {_CRON_SHAPE}")
+    try:
+        next(Cron(line, ZoneInfo("UTC")).after(0))
+    except (CronSimError, ValueError) as error:
+        raise InputError(f"{error} in the cron line {line!r}. {_CRON_SHAPE}") from None
+    except StopIteration:
+        raise InputError(f"The cron line {line!r} is never due. Check its day and month.") from None
+    return line
+
+
+def check_zone(name: object) -> str:
+    """The name of a time zone that every machine reads alike."""
+    known = available_timezones() - {"localtime", "Factory"}
+    if isinstance(name, str) and name in known:
+        return name
+    wanted = str(name).lower().replace(" ", "_")
+    by_spelling = {
+        spelling.lower(): zone for zone in sorted(known) for spelling in (zone, zone.split("/")[-1])
+    }
+    close = difflib.get_close_matches(wanted, by_spelling, n=1, cutoff=0.8)
+    advice = f"Did you mean {by_spelling[close[0]]}?" if close else "Use one like Europe/Berlin."
+    raise InputError(f"{name!r} is not a time zone. {advice}")
+
+
+def to_datetime(instant: int) -> datetime:
+    return _EPOCH + instant * _MILLISECOND
+
+
+def to_instant(moment: datetime) -> int:
+    return (moment - _EPOCH) // _MILLISECOND
