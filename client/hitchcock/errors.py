@@ -13,6 +13,17 @@ class VerificationError(HitchcockError):
     """A result does not hold for the problem it was checked against."""
 
 
+class NotOptimal(HitchcockError):
+    """A solve ended with a status other than 0, and the caller asked for an exception."""
+
+    def __init__(self, message: str, ifail: int) -> None:
+        super().__init__(message, ifail)
+        self.ifail = ifail
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class JobNotFound(HitchcockError, LookupError):
     """No job has this id, or its result has expired."""
 

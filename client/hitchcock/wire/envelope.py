@@ -1,0 +1,33 @@
+"""What every encoded value shares: a msgpack map with a format version."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import msgpack
+
+from hitchcock.errors import InputError
+
+VERSION = 1
+
+Buffer = bytes | bytearray | memoryview
+
+
+def unpack(data: Buffer, what: str, **options: Any) -> Any:
+    try:
+        return msgpack.unpackb(data, use_list=False, **options)
+    except (ValueError, TypeError, ArithmeticError, msgpack.UnpackException) as error:
+        cause = str(error) or type(error).__name__
+        raise InputError(f"The {what} is not valid msgpack: {cause[:100]}.") from None
+
+
+def check_version(fields: Any, what: str) -> None:
+    if not isinstance(fields, Mapping):
+        raise InputError(f"The {what} must be a map, not {type(fields).__name__}.")
+    version = fields.get("version", VERSION)
+    if type(version) is not int or version < 1:
+        raise InputError(f"The {what} has the invalid format version {str(version)[:20]!r}.")
+    if version > VERSION:
+        raise InputError(
+            f"The {what} has format version {version}, and this release reads up to {VERSION}. "
+            "Upgrade Hitchcock here, workers first."
+        )

@@ -1,0 +1,147 @@
+"""Problems on the wire: packed arrays as the client writes them, or plain nested lists."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import msgpack
+import numpy as np
+
+from hitchcock.errors import InputError
+from hitchcock.exact import ABSENT_IN, MAX_PLACES, MAX_VALUE, Integers, extremes, narrow
+from hitchcock.model import Model, sorted_lanes
+from hitchcock.places import as_names
+from hitchcock.problem import Problem, model_of, problem_of
+from hitchcock.routes import Lanes, Matrix, Routes
+from hitchcock.tables import MAX_ROUTES
+from hitchcock.wire.envelope import VERSION, Buffer, check_version, unpack
+
+_TYPES = {size: np.dtype(f"<i{size}") for size in ABSENT_IN}
+_NAMES = ("sources", "destinations")
+_FLAGS = ("maximize", "allow_unbalanced")
+_PLACES = ("cost_places", "quantity_places")
+_PLAIN_OPTIONS = (*_NAMES, *_FLAGS, "decimals")
+
+
+def encode_problem(problem: Problem) -> bytes:
+    """Equal problems give equal bytes."""
+    model = model_of(problem)
+    routes = model.routes
+    fields: dict[str, Any] = {"version": VERSION}
+    for name in (*_NAMES, *_FLAGS, *_PLACES):
+        if value := getattr(model, name):
+            fields[name] = value
+    fields["supply"] = model.supply.tolist()
+    fields["demand"] = model.demand.tolist()
+    if isinstance(routes, Lanes):
+        fields["shape"] = routes.shape
+        fields["lane_sources"] = _packed(narrow(routes.source.astype(np.int64)))
+        fields["lane_destinations"] = _packed(narrow(routes.destination.astype(np.int64)))
+    if routes.capacities is not None:
+        fields["capacities"] = _packed(routes.capacities)
+    fields["costs"] = _packed(routes.costs)
+    data: bytes = msgpack.packb(fields)
+    return data
+
+
+def decode_problem(data: Buffer) -> Problem:
+    """Trusts nothing in `data`. Whatever is wrong with it raises `InputError`."""
+    return problem_from_map(unpack(data, "problem"))
+
+
+def problem_from_map(fields: Any) -> Problem:
+    """A problem from an unpacked map, in either form. Other keys are left to the caller."""
+    check_version(fields, "problem")
+    for name in ("supply", "demand"):
+        if name not in fields:
+            raise InputError(f"The problem has no {name!r}.")
+    if ("costs" in fields) == ("lanes" in fields):
+        raise InputError("The problem must have either 'costs' or 'lanes'.")
+    if isinstance(fields.get("costs"), dict) and "data" in fields["costs"]:
+        return problem_of(_packed_model(fields))
+    options = {name: fields[name] for name in _PLAIN_OPTIONS if fields.get(name) is not None}
+    quantities = fields["supply"], fields["demand"]
+    if "costs" in fields:
+        return Problem(fields["costs"], *quantities, capacities=fields.get("capacities"), **options)
+    if fields.get("capacities") is not None:
+        raise InputError("With 'lanes', give each capacity as the fourth value of its lane.")
+    return Problem.from_lanes(fields["lanes"], *quantities, **options)
+
+
+def _packed(values: Integers) -> dict[str, Any]:
+    data = values.astype(_TYPES[values.itemsize], copy=False).reshape(-1).view(np.uint8).data
+    return {"width": values.itemsize, "shape": values.shape, "data": data}
+
+
+def _packed_model(fields: Mapping[str, Any]) -> Model:
+    sources = as_names(fields.get("sources"), "source") or None
+    destinations = as_names(fields.get("destinations"), "destination") or None
+    dimensions = 1 if "lane_sources" in fields else 2
+    costs = _array(fields, "costs", dimensions)
+    capacities = _array(fields, "capacities", dimensions) if "capacities" in fields else None
+    if capacities is not None and max(map(abs, extremes(capacities))) > MAX_VALUE:
+        raise InputError("A capacity is past the limit of 10^18.")
+    routes: Routes
+    if dimensions == 2:
+        routes = Matrix(costs, capacities)
+    else:
+        ends = _array(fields, "lane_sources", 1), _array(fields, "lane_destinations", 1)
+        if any(array is not None and array.size != costs.size for array in (*ends, capacities)):
+            raise InputError("The problem's lane arrays differ in length.")
+        rows, columns = _shape(fields, "problem", 2)
+        lanes = Lanes((rows, columns), *ends, costs, capacities)
+        routes = sorted_lanes(lanes, sources, destinations)
+    return Model(
+        routes,
+        _quantities(fields, "supply"),
+        _quantities(fields, "demand"),
+        _places(fields, "cost_places"),
+        _places(fields, "quantity_places"),
+        sources,
+        destinations,
+        _flag(fields, "maximize"),
+        _flag(fields, "allow_unbalanced"),
+    )
+
+
+def _array(fields: Mapping[str, Any], name: str, dimensions: int) -> Integers:
+    packed = fields.get(name)
+    if not isinstance(packed, dict) or not isinstance(data := packed.get("data"), bytes):
+        raise InputError(f"The problem's {name!r} must be a packed array with binary 'data'.")
+    width = packed.get("width")
+    if type(width) is not int or width not in _TYPES:
+        raise InputError(f"The width of {name!r} must be 1, 2, 4 or 8 bytes.")
+    shape = _shape(packed, name, dimensions)
+    if (size := math.prod(shape) * width) != len(data):
+        raise InputError(f"The shape of {name!r} needs {size} bytes, but it has {len(data)}.")
+    return np.frombuffer(data, _TYPES[width]).reshape(shape)
+
+
+def _shape(fields: Mapping[str, Any], what: str, dimensions: int) -> tuple[int, ...]:
+    shape = fields.get("shape")
+    lengths = tuple(shape) if isinstance(shape, tuple | list) else ()
+    if len(lengths) == dimensions and all(type(n) is int and 0 <= n <= MAX_ROUTES for n in lengths):
+        return lengths
+    raise InputError(f"The shape of {what!r} must be a list of {dimensions} lengths.")
+
+
+def _quantities(fields: Mapping[str, Any], name: str) -> Integers:
+    values = fields[name]
+    if not isinstance(values, tuple | list) or not set(map(type, values)) <= {int}:
+        raise InputError(f"Beside packed costs, the {name} must be a list of integers.")
+    if values and max(max(values), -min(values)) > MAX_VALUE:
+        raise InputError(f"A {name} is past the limit of 10^18.")
+    return np.array(values, np.int64)
+
+
+def _places(fields: Mapping[str, Any], name: str) -> int:
+    places = fields.get(name, 0)
+    if type(places) is not int or not 0 <= places <= MAX_PLACES:
+        raise InputError(f"The problem's {name!r} must be a whole number from 0 to {MAX_PLACES}.")
+    return places
+
+
+def _flag(fields: Mapping[str, Any], name: str) -> bool:
+    if not isinstance(flag := fields.get(name, False), bool):
+        raise InputError(f"The problem's {name!r} must be true or false.")
+    return flag
