@@ -1,0 +1,72 @@
+"""The pytest fixtures that give a test servers, workers and clients."""
+
+from dataclasses import dataclass
+
+import pytest
+
+from tests.support.servers import Server
+from tests.support.workers import Worker
+
+
+@dataclass
+class Fleet:
+    server: Server
+    worker: Worker
+
+    @property
+    def url(self):
+        return self.server.url
+
+
+@pytest.fixture(scope="session")
+def fleet():
+    """A server and a two-process worker that many tests share. Do them no harm."""
+    with Server() as server, Worker(server.url, concurrency=2, queues="*", rigged=True) as worker:
+        yield Fleet(server, worker)
+
+
+@pytest.fixture
+def client(fleet):
+    """A client of the shared fleet."""
+    from hitchcock import Client
+
+    with Client(fleet.url) as client:
+        yield client
+
+
+@pytest.fixture
+def server():
+    """An empty server for this test alone, with no worker."""
+    with Server() as server:
+        yield server
+
+
+@pytest.fixture
+def start_worker():
+    """Call it as `Worker`. The workers end with the test, whose report shows their logs."""
+    started = []
+
+    def start(url, *arguments, **options):
+        started.append(Worker(url, *arguments, **options))
+        return started[-1]
+
+    yield start
+    for worker in started:
+        print(f"--- {worker.name}\n{worker.log[-6000:]}")
+        worker.close()
+
+
+@pytest.fixture(params=["fakeredis", "server"])
+def store(request):
+    """An empty store, first on fakeredis and then on a real server."""
+    from hitchcock.settings import Settings
+    from hitchcock.store import Store
+
+    if request.param == "server":
+        store = Store.open(Settings(url=request.getfixturevalue("server").url))
+    else:
+        import fakeredis
+
+        store = Store(fakeredis.FakeRedis(protocol=2), Settings(), "fakeredis")
+    yield store
+    store.close()
