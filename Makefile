@@ -1,0 +1,50 @@
+# Each target sets up what it needs in .venv. Python 3.11 or later and make are enough.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+# Extra arguments, as in `make test ARGS="tests/unit -x"`.
+ARGS ?=
+
+.PHONY: run test lint bench chaos constraints clean
+
+run: $(VENV)/has-worker
+	$(BIN)/hitchcock solve examples/h03abf.dat --maxit 200
+
+# The solver compiles first, so that no test waits for it. Most tests wait on other processes
+# rather than compute, so more run at once than a small machine has cores.
+test: $(VENV)/has-test
+	$(BIN)/python -c "from hitchcock_worker.solving import warm_up; warm_up()"
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
+
+lint: $(VENV)/has-test $(VENV)/has-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/has-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+chaos: $(VENV)/has-test
+	$(BIN)/python -m tests.chaos $(ARGS)
+
+# Pin the newest versions that pyproject.toml allows.
+constraints:
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/python -m pip install --quiet --editable ".[test,lint,bench]"
+	{ head -n 1 constraints.txt; build/pins/bin/python -m pip freeze --exclude-editable; } > build/pins/new
+	mv build/pins/new constraints.txt
+	rm -rf build/pins
+
+clean:
+	rm -rf $(VENV) build dist .hypothesis .*_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Hitchcock needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[$*]"
+	@touch $@
