@@ -65,8 +65,8 @@ def store(request):
     if request.param == "server":
         store = Store.open(Settings(url=request.getfixturevalue("server").url))
     else:
-        import fakeredis
+        from tests.support.fake import FakeRedis
 
-        store = Store(fakeredis.FakeRedis(protocol=2), Settings(), "fakeredis")
+        store = Store(FakeRedis(protocol=2), Settings(), "fakeredis")
     yield store
     store.close()

@@ -1,0 +1,19 @@
+"""Submitting problems to a fleet, and getting their results."""
+
+from hitchcock.client.asynchronous import AsyncClient, AsyncJob
+from hitchcock.client.blocking import Client, Job
+from hitchcock.client.core import configured_url
+from hitchcock.store.listing import JobPage
+from hitchcock.store.records import JobInfo, JobState, Progress
+
+__all__ = [
+    "AsyncClient",
+    "AsyncJob",
+    "Client",
+    "Job",
+    "JobInfo",
+    "JobPage",
+    "JobState",
+    "Progress",
+    "configured_url",
+]

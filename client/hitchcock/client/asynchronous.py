@@ -1,0 +1,131 @@
+"""The client whose calls are awaited. `Client` and `Job` document them."""
+
+from collections.abc import AsyncGenerator, AsyncIterable, Awaitable, Callable, Iterable
+from typing import Any, Self, Unpack
+
+from hitchcock.client.core import BaseClient, Core, Handle, SolveOptions, Start
+from hitchcock.client.mapping import Packer, Window
+from hitchcock.client.options import MapOptions, Priority, Seconds, check_timeout, job_options
+from hitchcock.client.threads import P, T, Threads
+from hitchcock.client.waiting import result_steps
+from hitchcock.problem import Problem
+from hitchcock.result import Result
+from hitchcock.store import jobs, listing
+from hitchcock.store.listing import JobPage
+from hitchcock.store.records import JobInfo, JobState, Progress
+
+Problems = Iterable[Problem] | AsyncIterable[Problem]
+
+
+class AsyncJob(Handle):
+    """As `Job`, with everything but `id` awaited: `await job.state`, `await job.result()`."""
+
+    def __init__(self, core: Core, job_id: str, threads: Threads) -> None:
+        super().__init__(core, job_id)
+        self._threads = threads
+
+    @property
+    def state(self) -> Awaitable[JobState]:
+        return self._threads.call(lambda: jobs.info(self._core.store, self.id).state)
+
+    @property
+    def progress(self) -> Awaitable[Progress | None]:
+        return self._threads.call(lambda: jobs.info(self._core.store, self.id).progress)
+
+    async def info(self) -> JobInfo:
+        return await self._threads.call(jobs.info, self._core.store, self.id)
+
+    async def result(self, timeout: Seconds | None = None) -> Result:
+        steps = result_steps(self._core, self.id, check_timeout(timeout))
+        (result,) = [result async for result in self._threads.follow(steps)]
+        return result
+
+    async def problem(self) -> Problem | None:
+        return await self._threads.call(self._core.problem, self.id)
+
+    async def cancel(self) -> bool:
+        return await self._threads.call(jobs.cancel, self._core.store, self.id)
+
+    async def retry(self) -> Self:
+        await self._threads.call(jobs.retry, self._core.store, self.id)
+        return self
+
+
+class AsyncClient(BaseClient):
+    """As `Client`, awaited. Any number of waits share one connection and hold no thread."""
+
+    def __init__(self, url: str | None = None, **settings: Any) -> None:
+        super().__init__(url, **settings)
+        self._threads = Threads()
+
+    async def submit(
+        self,
+        problem: Problem,
+        *,
+        maxit: int | None = None,
+        time_limit: Seconds | None = None,
+        key: str | None = None,
+        queue: str | None = None,
+        priority: Priority | None = None,
+        start_from: Start | None = None,
+    ) -> AsyncJob:
+        options = job_options(maxit, time_limit, queue, priority)
+        return self._job(await self._call(self._core.submit, problem, options, key, start_from))
+
+    async def solve(
+        self, problem: Problem, *, timeout: Seconds | None = None, **options: Unpack[SolveOptions]
+    ) -> Result:
+        seconds = check_timeout(timeout)
+        return await (await self.submit(problem, **options)).result(seconds)
+
+    def map(
+        self, problems: Problems, *, timeout: Seconds | None = None, **options: Unpack[MapOptions]
+    ) -> AsyncGenerator[Result, None]:
+        """For `async for`. `problems` may be an ordinary or an asynchronous iterable."""
+        window = Window(self._core, job_options(**options), check_timeout(timeout))
+        return self._map(problems, window)
+
+    async def job(self, id: str) -> AsyncJob:
+        return self._job(await self._call(self._core.existing, id))
+
+    async def jobs(
+        self, state: str | None = None, *, limit: int = 50, cursor: str | None = None
+    ) -> JobPage:
+        return await self._call(listing.page, self._store, state, limit, cursor)
+
+    async def close(self) -> None:
+        await self._threads.run(self._core.close)
+        self._threads.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    def _job(self, job_id: str) -> AsyncJob:
+        return AsyncJob(self._core, job_id, self._threads)
+
+    async def _call(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        return await self._threads.call(function, *args, **kwargs)
+
+    async def _map(self, problems: Problems, window: Window) -> AsyncGenerator[Result, None]:
+        packer = Packer()
+        try:
+            async for problem in _each(problems):
+                for group in packer.add(problem):
+                    async for result in self._threads.follow(window.send(group)):
+                        yield result
+            async for result in self._threads.follow(window.finish(packer.flush())):
+                yield result
+        finally:
+            await self._threads.run(window.abandon)
+
+
+async def _each(problems: Problems) -> AsyncGenerator[Problem, None]:
+    if isinstance(problems, AsyncIterable):
+        async for problem in problems:
+            yield problem
+    else:
+        for problem in problems:
+            yield problem

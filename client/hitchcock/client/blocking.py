@@ -1,0 +1,140 @@
+"""The client whose calls block."""
+
+import concurrent.futures
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from typing import Self, Unpack
+
+from hitchcock.client.core import BaseClient, Handle, SolveOptions, Start
+from hitchcock.client.mapping import Packer, Window
+from hitchcock.client.options import MapOptions, Priority, Seconds, check_timeout, job_options
+from hitchcock.client.waiting import Pause, Steps, result_steps
+from hitchcock.problem import Problem
+from hitchcock.result import Result
+from hitchcock.store import jobs, listing
+from hitchcock.store.listing import JobPage
+from hitchcock.store.records import JobInfo, JobState, Progress
+
+
+class Job(Handle):
+    """A submitted problem. Everything but `id` asks the server."""
+
+    @property
+    def state(self) -> JobState:
+        return self.info().state
+
+    @property
+    def progress(self) -> Progress | None:
+        """The iterations and the cost so far, or None unless it is running."""
+        return self.info().progress
+
+    def info(self) -> JobInfo:
+        """The whole record: times, attempts, worker, and the reason for a failure."""
+        return jobs.info(self._core.store, self.id)
+
+    def result(self, timeout: Seconds | None = None) -> Result:
+        """Wait for the result, which can be read any number of times until it expires.
+
+        Raises `ResultTimeout`, which leaves the job going, `JobCancelled` or `JobFailed`.
+        """
+        (result,) = _follow(result_steps(self._core, self.id, check_timeout(timeout)))
+        return result
+
+    def problem(self) -> Problem | None:
+        """The job's problem, or None if it was too large to keep after the job ended."""
+        return self._core.problem(self.id)
+
+    def cancel(self) -> bool:
+        """Stop the job for good. False if it was already done or failed."""
+        return jobs.cancel(self._core.store, self.id)
+
+    def retry(self) -> Self:
+        """Queue a failed job again, under the same id."""
+        jobs.retry(self._core.store, self.id)
+        return self
+
+
+class Client(BaseClient):
+    """Submits problems to a fleet. Safe to share across threads and forks."""
+
+    def submit(
+        self,
+        problem: Problem,
+        *,
+        maxit: int | None = None,
+        time_limit: Seconds | None = None,
+        key: str | None = None,
+        queue: str | None = None,
+        priority: Priority | None = None,
+        start_from: Start | None = None,
+    ) -> Job:
+        """Queue a problem. Once this returns, the job reaches exactly one final state.
+
+        The same `key` gives the same job. `start_from` is an earlier result, job or job id.
+        """
+        options = job_options(maxit, time_limit, queue, priority)
+        return self._job(self._core.submit(problem, options, key, start_from))
+
+    def solve(
+        self, problem: Problem, *, timeout: Seconds | None = None, **options: Unpack[SolveOptions]
+    ) -> Result:
+        """Submit a problem and wait for its result."""
+        seconds = check_timeout(timeout)
+        return self.submit(problem, **options).result(seconds)
+
+    def map(
+        self,
+        problems: Iterable[Problem],
+        *,
+        timeout: Seconds | None = None,
+        **options: Unpack[MapOptions],
+    ) -> Generator[Result, None, None]:
+        """Yield the result of each problem, in order, reading only a little way ahead.
+
+        A problem that cannot be sent, or whose job fails, gets status 4 and spoils no other.
+        `timeout` limits the wait for each result. Leaving early withdraws the rest.
+        """
+        return _map(problems, Window(self._core, job_options(**options), check_timeout(timeout)))
+
+    def job(self, id: str) -> Job:
+        """Pick up a job, whichever process submitted it. Raises `JobNotFound`."""
+        return self._job(self._core.existing(id))
+
+    def jobs(
+        self, state: str | None = None, *, limit: int = 50, cursor: str | None = None
+    ) -> JobPage:
+        """A page of jobs, newest first. Pass its `cursor` for the next."""
+        return listing.page(self._store, state, limit, cursor)
+
+    def close(self) -> None:
+        """Close the connections. Jobs go on, unless the client is an embedded one."""
+        self._core.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _job(self, job_id: str) -> Job:
+        return Job(self._core, job_id)
+
+
+def _follow(steps: Steps) -> Generator[Result, None, None]:
+    with closing(steps):
+        for step in steps:
+            if isinstance(step, Pause):
+                concurrent.futures.wait([step.bell], step.seconds)
+            else:
+                yield from step
+
+
+def _map(problems: Iterable[Problem], window: Window) -> Generator[Result, None, None]:
+    packer = Packer()
+    try:
+        for problem in problems:
+            for group in packer.add(problem):
+                yield from _follow(window.send(group))
+        yield from _follow(window.finish(packer.flush()))
+    finally:
+        window.abandon()

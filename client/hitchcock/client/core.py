@@ -1,0 +1,150 @@
+"""What `Client` and `AsyncClient` share: all that is not the manner of waiting."""
+
+import weakref
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
+
+from hitchcock import wire
+from hitchcock.client.listener import Listener
+from hitchcock.client.options import MapOptions, check_job_id, check_key, check_problem
+from hitchcock.errors import HitchcockError, InputError
+from hitchcock.problem import Problem
+from hitchcock.result import Result
+from hitchcock.settings import Settings
+from hitchcock.store import Store, jobs
+from hitchcock.store.submission import JobOptions, Submission, submit
+
+if TYPE_CHECKING:
+    from hitchcock.local import EmbeddedStack
+
+
+class Handle:
+    """A job's id, and the client to reach it through."""
+
+    def __init__(self, core: "Core", job_id: str) -> None:
+        self._core = core
+        self._id = job_id
+
+    @property
+    def id(self) -> str:
+        return self._id
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Handle) and other.id == self.id
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.id}>"
+
+
+Start: TypeAlias = Result | Handle | str
+
+
+class SolveOptions(MapOptions, total=False):
+    """The options of `submit`."""
+
+    key: str | None
+    start_from: Start | None
+
+
+class Core:
+    """A store, the listener for its waiters, and the embedded stack if there is one."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._store = Store.open(settings)
+        self.listener = Listener(self._store)
+        self.stack: EmbeddedStack | None = None
+        self._release = weakref.finalize(self, _release, self.listener, self._store)
+
+    @property
+    def store(self) -> Store:
+        if not self._release.alive:
+            raise HitchcockError(
+                "This client is closed. Use its jobs inside the `with` block, or pick one up in "
+                "a new client with client.job(id)."
+            )
+        return self._store
+
+    def close(self) -> None:
+        self._release()
+        if self.stack:
+            self.stack.close()
+
+    def submit(self, problem: object, options: JobOptions, key: object, start: object) -> str:
+        encoded = wire.encode_problem(check_problem(problem))
+        return submit(self.store, Submission(encoded, options, check_key(key), *_start(start)))
+
+    def existing(self, job_id: object) -> str:
+        return jobs.info(self.store, check_job_id(job_id)).id
+
+    def problem(self, job_id: str) -> Problem | None:
+        if jobs.info(self.store, job_id).problems > 1:
+            return None
+        data = jobs.problem(self.store, job_id)
+        return None if data is None else wire.decode_problem(data)
+
+
+class BaseClient:
+    """How either client is made."""
+
+    def __init__(self, url: str | None = None, **settings: Any) -> None:
+        """Use the server at `url`, else at HITCHCOCK_URL, else the one that `hitchcock up` runs.
+
+        Keywords override the HITCHCOCK_* settings, as in `result_ttl=3600`. The first call
+        connects.
+        """
+        self._core = Core(Settings.load(url=configured_url(url), **settings))
+
+    @classmethod
+    def embedded(cls, concurrency: int | None = None, **settings: Any) -> Self:
+        """A client with a private server and worker, which end when it is closed."""
+        from hitchcock.local import EmbeddedStack
+
+        Settings.load(**settings)  # a bad one fails before anything starts
+        stack = EmbeddedStack(concurrency)
+        client = cls(stack.url, **settings)
+        client._core.stack = stack
+        return client
+
+    @property
+    def url(self) -> str:
+        """The server's URL, without its password or options."""
+        return self._core._store.label
+
+    @property
+    def _store(self) -> Store:
+        return self._core.store
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.url}>"
+
+
+def configured_url(url: str | None = None) -> str | None:
+    """`url`, else HITCHCOCK_URL, else the URL of the stack that `hitchcock up` runs, if any."""
+    if found := url or Settings.load().url:
+        return found
+    from hitchcock.local import running_url
+
+    return running_url()
+
+
+def _start(start_from: object) -> tuple[bytes, str]:
+    """An encoded result, or the id of a job."""
+    match start_from:
+        case None:
+            return b"", ""
+        case Result():
+            return wire.encode_result(start_from), ""
+        case Handle():
+            return b"", start_from.id
+        case str():
+            return b"", check_job_id(start_from)
+    raise InputError(
+        f"start_from must be a Result, a Job or a job's id, not {type(start_from).__name__}."
+    )
+
+
+def _release(listener: Listener, store: Store) -> None:
+    listener.close()
+    store.close()

@@ -1,0 +1,101 @@
+"""One thread and one connection that wake every waiter of a client."""
+
+import os
+import secrets
+import threading
+import weakref
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from hitchcock.store import Store, keys
+
+Bell = Future[None]
+
+_QUIET_SECONDS = 1  # between checks for the client's end
+_PING_AFTER, _DEAD_AFTER = 3, 8  # such quiet spans in a row
+
+_listeners: "weakref.WeakSet[Listener]" = weakref.WeakSet()
+
+
+class Listener:
+    """Hears the ids of jobs that have ended, on a channel of its own.
+
+    A waiter hangs up a bell first and looks at the job second, so it misses no ending. Since an
+    id published while the connection is down is lost, every bell rings whenever it comes up.
+    """
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._start_afresh()
+        _listeners.add(self)
+
+    def _start_afresh(self) -> None:
+        self.channel = keys.WAKE + secrets.token_hex(8)
+        self._bells: dict[str, set[Bell]] = {}
+        # Re-entrant, since the garbage collector can close an abandoned wait at any moment.
+        self._lock = threading.RLock()
+        self._closed = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    @contextmanager
+    def bell(self, job_id: str) -> Iterator[Bell]:
+        """A future that is done once the job is worth another look."""
+        bell = Bell()
+        bell.set_running_or_notify_cancel()  # so that it cannot be cancelled while being rung
+        with self._lock:
+            self._bells.setdefault(job_id, set()).add(bell)
+            if self._thread is None:
+                self._thread = threading.Thread(target=self._run, name="hitchcock", daemon=True)
+                self._thread.start()
+        try:
+            yield bell
+        finally:
+            with self._lock:
+                self._bells.get(job_id, set()).discard(bell)
+                if not self._bells.get(job_id):
+                    self._bells.pop(job_id, None)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._ring_all()
+
+    def _run(self) -> None:
+        while not self._closed.is_set():
+            # Whatever went wrong, waiters find it out by looking, and can report it.
+            with suppress(Exception), self._store.redis.pubsub() as subscription:
+                subscription.subscribe(self.channel)
+                self._listen(subscription)
+            self._closed.wait(0.25)
+
+    def _listen(self, subscription: Any) -> None:
+        quiet = 0
+        while quiet < _DEAD_AFTER and not self._closed.is_set():
+            message = subscription.get_message(timeout=_QUIET_SECONDS)
+            quiet = 0 if message else quiet + 1
+            if quiet == _PING_AFTER:
+                subscription.ping()
+            elif message and message["type"] == "message":
+                self._ring(message["data"].decode())
+            elif message and message["type"] == "subscribe":
+                self._ring_all()
+
+    def _ring(self, job_id: str) -> None:
+        with self._lock:
+            bells = list(self._bells.pop(job_id, ()))
+        for bell in bells:
+            bell.set_result(None)
+
+    def _ring_all(self) -> None:
+        for job_id in self._bells.copy():
+            self._ring(job_id)
+
+
+def _after_fork() -> None:
+    for listener in _listeners:
+        listener._start_afresh()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -1,0 +1,203 @@
+"""`map`: many problems in, their results out in order, in bounded memory.
+
+Small problems travel in packs. A pack is one job, so it has the same guarantees as any other.
+"""
+
+import math
+import time
+from collections import deque
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+from hitchcock import wire
+from hitchcock.client.options import check_problem
+from hitchcock.client.waiting import Pause, Steps, encoded_result, until_ended
+from hitchcock.errors import HitchcockError, InputError, JobFailed, QueueFull
+from hitchcock.problem import Problem
+from hitchcock.result import Result, Status
+from hitchcock.settings import MIB
+from hitchcock.store import fleet, jobs, payloads
+from hitchcock.store.connection import Outage
+from hitchcock.store.jobs import Outcome
+from hitchcock.store.records import JobState
+from hitchcock.store.submission import JobOptions, Submission, submit
+
+if TYPE_CHECKING:
+    from hitchcock.client.core import Core
+
+# A full pack takes some tens of ms to solve, which dwarfs the cost of its message.
+_PACK_PROBLEMS = 256
+_PACK_ROUTES = 100_000
+_PACK_SECONDS = 0.1  # a slow source of problems is not kept waiting for a full pack
+
+_LEAST_WINDOW = 16  # jobs on their way at once; more in a larger fleet
+_WINDOW_BYTES = 256 * MIB
+
+
+class Packer:
+    """Groups problems by size, in order."""
+
+    def __init__(self) -> None:
+        self._group: list[object] = []
+        self._routes = 0
+        self._opened = 0.0
+
+    def add(self, problem: object) -> list[list[object]]:
+        """Take a problem, and return the groups that are complete."""
+        routes = math.prod(problem.shape) if isinstance(problem, Problem) else 0
+        complete = self.flush() if self._routes + routes > _PACK_ROUTES else []
+        if not self._group:
+            self._opened = time.monotonic()
+        self._group.append(problem)
+        self._routes += routes
+        full = len(self._group) >= _PACK_PROBLEMS or self._routes >= _PACK_ROUTES
+        if full or time.monotonic() - self._opened > _PACK_SECONDS:
+            complete += self.flush()
+        return complete
+
+    def flush(self) -> list[list[object]]:
+        group, self._group, self._routes = self._group, [], 0
+        return [group] if group else []
+
+
+class _Sent(NamedTuple):
+    job_id: str
+    size: int
+
+
+class Window:
+    """The part of a `map` that has been sent and not yet given back."""
+
+    def __init__(self, core: "Core", options: JobOptions, timeout: float) -> None:
+        self._core = core
+        self._timeout = timeout
+        self._options = options
+        # A problem that could not be sent holds its place with its refusal.
+        self._pending: deque[_Sent | Result] = deque()
+        self._limit = 0
+
+    def send(self, group: Sequence[object]) -> Steps:
+        """Send a group, and give the results that are ready or that must make room."""
+        if not self._limit:
+            processes = sum(worker.concurrency for worker in fleet.workers(self._core.store))
+            self._limit = max(_LEAST_WINDOW, 4 * processes)
+        for parcel in self._parcels(group):
+            if isinstance(parcel, Result):
+                self._pending.append(parcel)
+            else:
+                yield from self._send_when_room(parcel)
+        while self._pending and (self._is_full() or self._first_is_ready()):
+            yield from self._take_first()
+
+    def finish(self, last_groups: Sequence[Sequence[object]]) -> Steps:
+        for group in last_groups:
+            yield from self.send(group)
+        while self._pending:
+            yield from self._take_first()
+
+    def abandon(self) -> None:
+        """Withdraw the jobs whose results nobody will read."""
+        job_ids = [sent.job_id for sent in self._pending.copy() if isinstance(sent, _Sent)]
+        if job_ids:
+            with suppress(HitchcockError):
+                jobs.discard(self._core.store, *job_ids, patience=0)
+
+    def _parcels(self, group: Sequence[object]) -> Generator[list[bytes] | Result, None, None]:
+        """Runs of encoded problems that fit one job, and refusals between them."""
+        limit = self._core.store.settings.max_problem_bytes
+        parcel: list[bytes] = []
+        size = 0
+        for problem in group:
+            item = _encode(problem, limit)
+            # A pack's own framing takes at most 5 bytes, and 5 for each item.
+            if parcel and (isinstance(item, Result) or size + len(item) + 10 > limit):
+                yield parcel
+                parcel, size = [], 0
+            if isinstance(item, Result):
+                yield item
+            else:
+                parcel.append(item)
+                size += len(item) + 5
+        if parcel:
+            yield parcel
+
+    def _send_when_room(self, parcel: list[bytes]) -> Steps:
+        while True:
+            try:
+                self._pending.append(self._submit(parcel))
+                return
+            except QueueFull:
+                if not self._pending:
+                    raise
+            yield from self._take_first()
+
+    def _submit(self, parcel: Sequence[bytes]) -> _Sent:
+        store = self._core.store
+        if len(parcel) == 1:
+            job = Submission(parcel[0], self._options)
+        else:
+            job = Submission(payloads.encode_pack(parcel), self._options, problems=len(parcel))
+        return _Sent(submit(store, job, patience=store.settings.outage_seconds), len(job.problem))
+
+    def _is_full(self) -> bool:
+        size = sum(sent.size for sent in self._pending if isinstance(sent, _Sent))
+        return len(self._pending) >= self._limit or (
+            len(self._pending) > 1 and size > _WINDOW_BYTES
+        )
+
+    def _first_is_ready(self) -> bool:
+        first = self._pending[0]
+        try:
+            return isinstance(first, Result) or bool(
+                jobs.info(self._core.store, first.job_id).ended
+            )
+        except Outage:
+            return False
+
+    def _take_first(self) -> Steps:
+        first = self._pending[0]
+        if isinstance(first, Result):
+            results = [first]
+        else:
+            results = yield from self._collect(first.job_id)
+        self._pending.popleft()
+        yield results
+
+    def _collect(self, job_id: str) -> Generator[Pause, None, list[Result]]:
+        store = self._core.store
+        outcome = yield from until_ended(self._core, job_id, self._timeout)
+        try:
+            data = encoded_result(job_id, outcome)
+        except JobFailed as failure:
+            if outcome.problems is None or outcome.state is not JobState.FAILED:
+                # It stays in the store, where it can be listed and retried.
+                return [Result(Status.INVALID_PROBLEM, str(failure))] * (outcome.problems or 1)
+            self._split_first(job_id, outcome)
+            results = []
+        else:
+            items = (
+                [data] if outcome.problems is None else payloads.decode_pack(data, outcome.problems)
+            )
+            results = [wire.decode_result(item) for item in items]
+        jobs.discard(store, job_id, patience=store.settings.outage_seconds)
+        return results
+
+    def _split_first(self, job_id: str, outcome: Outcome) -> None:
+        """Send a failed pack's problems one by one, so that only the guilty one fails."""
+        assert outcome.problems is not None
+        items = payloads.decode_pack(
+            jobs.problem(self._core.store, job_id) or b"", outcome.problems
+        )
+        for position, item in enumerate(items, start=1):
+            self._pending.insert(position, self._submit([item]))
+
+
+def _encode(problem: object, limit: int) -> bytes | Result:
+    try:
+        data = wire.encode_problem(check_problem(problem))
+        if len(data) > limit:
+            raise payloads.too_large(len(data), limit)
+    except InputError as error:
+        return Result(Status.INVALID_PROBLEM, str(error))
+    return data

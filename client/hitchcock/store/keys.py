@@ -1,0 +1,31 @@
+"""The key layout. Every key and channel begins with `hitchcock`.
+
+A name that ends in a colon takes a job's id or another name after it. Scripts see all of these
+in the table `KEY`, as `KEY.job .. id`.
+"""
+
+# One job. These expire together, after it has ended.
+JOB = "hitchcock:job:"  # hash: the record
+PROBLEM = "hitchcock:problem:"  # hash: the encoded problem, in pieces numbered from 0
+START = "hitchcock:start:"  # string: the encoded result to start from
+RESULT = "hitchcock:result:"  # string: the encoded result
+WAITERS = "hitchcock:waiters:"  # set: the channels of the clients that wait for it
+UPLOAD = "hitchcock:upload:"  # hash: a large problem on its way in; expires if abandoned
+
+# Indexes of job ids.
+JOBS = "hitchcock:jobs:"  # + state; sorted by submission, in µs
+WAITING = "hitchcock:waiting:"  # + queue:priority; sorted by arrival in that queue, in µs
+LEASES = "hitchcock:leases"  # running jobs, sorted by the end of their lease, in ms
+EXPIRY = "hitchcock:expiry"  # ended jobs, sorted by the time their keys expire, in ms
+
+# The fleet.
+QUEUES = "hitchcock:queues"  # set: the queues that have jobs waiting
+WORKERS = "hitchcock:workers"  # hash: name to description, as JSON
+COUNTERS = "hitchcock:counters"  # hash: see tally.py
+UPKEEP = "hitchcock:upkeep"  # hash: what one sweep leaves for the next
+SET_ASIDE = "hitchcock:set-aside"  # list: the latest unusable messages, with their causes
+WAKE = "hitchcock:wake:"  # + a client's own token; channel: the ids of jobs that have ended
+
+# Celery's. The queue `fast` is the list `hitchcock.fast`, and the default queue is `hitchcock`.
+CELERY_QUEUE = "hitchcock"
+CELERY = "hitchcock:celery:"  # + kombu's own names, for bindings and unacknowledged messages

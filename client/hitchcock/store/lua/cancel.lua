@@ -1,0 +1,7 @@
+-- End a job that has not ended. Gives the state that it is left in.
+local id, keep_bytes = ARGV[1], tonumber(ARGV[2])
+
+local job = get_fields(KEY.job .. id)
+if not job.state or has_ended(job.state) then return job.state end
+end_job(id, job, 'cancelled', {}, keep_bytes)
+return 'cancelled'

@@ -1,0 +1,1 @@
+count_arguments(1)

@@ -1,0 +1,45 @@
+-- The caller's HITCHCOCK_RESULT_TTL in ms, which the store puts before a script's own arguments.
+local RESULT_TTL = tonumber(table.remove(ARGV, 1))
+
+-- All times come from the server's clock. NOW is in ms.
+local clock = redis.call('TIME')
+local microseconds = clock[1] * 1000000 + clock[2]
+local NOW = math.floor(microseconds / 1000)
+
+-- The time in µs, different at each call. As text, since Lua would print it with 14 digits.
+local function next_moment()
+  microseconds = microseconds + 1
+  return string.format('%.0f', microseconds)
+end
+
+local function count(field, amount)
+  redis.call('HINCRBYFLOAT', KEY.counters, field, amount or 1)
+end
+
+-- Add the counts that stand in ARGV from `first` on, as field, amount, field, amount.
+local function count_arguments(first)
+  for i = first, #ARGV, 2 do count(ARGV[i], ARGV[i + 1]) end
+end
+
+-- Set the fields of a hash from a table, but for those that are empty.
+local function set_fields(key, fields)
+  local flat = {}
+  for name, value in pairs(fields) do
+    if value and value ~= '' then
+      flat[#flat + 1] = name
+      flat[#flat + 1] = value
+    end
+  end
+  redis.call('HSET', key, unpack(flat))
+end
+
+local function get_fields(key)
+  local flat, fields = redis.call('HGETALL', key), {}
+  for i = 1, #flat, 2 do fields[flat[i]] = flat[i + 1] end
+  return fields
+end
+
+local function keep_until(key, time)
+  if redis.call('PEXPIRETIME', key) < time then redis.call('PEXPIREAT', key, time) end
+end
+

@@ -1,0 +1,45 @@
+"""The fleet's counters. They live in one Redis hash, so they add up across processes.
+
+| field | counts |
+|---|---|
+| `submitted`, `ended:STATE` | problems, each one of a pack included |
+| `status:NUMBER`, `iterations` | results, and their iterations |
+| `requeued:CAUSE` | jobs: `crash`, `error`, `lease`, `message`, `shutdown`, `retry` |
+| `set_aside` | unusable messages |
+| `wait:BOUND`, `solve:BOUND` | problems whose seconds fell in that bucket, and in no lower one |
+| `wait:sum`, `solve:sum` | their seconds |
+"""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+
+from hitchcock.result import Result
+from hitchcock.store.connection import Argument
+
+# The upper bounds of the histograms' buckets, in seconds.
+BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10.0, 60.0, 300.0, 1800.0, math.inf)
+
+
+class Tally:
+    """What one commit adds to the counters."""
+
+    def __init__(self) -> None:
+        self._amounts: defaultdict[tuple[object, ...], float] = defaultdict(float)
+
+    def add_result(self, result: Result) -> None:
+        self._amounts["status", result.ifail] += 1
+        self._amounts["iterations",] += result.iterations
+        self.observe("solve", result.solve_seconds)
+
+    def observe(self, histogram: str, seconds: float, times: int = 1) -> None:
+        self._amounts[histogram, BUCKETS[bisect_left(BUCKETS, seconds)]] += times
+        self._amounts[histogram, "sum"] += seconds * times
+
+    def arguments(self) -> list[Argument]:
+        """Field, amount, field, amount and so on, for a script's `count_arguments`."""
+        return [
+            word
+            for field, amount in self._amounts.items()
+            for word in (":".join(map(str, field)), f"{amount:.6f}")
+        ]

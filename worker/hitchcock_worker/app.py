@@ -1,0 +1,89 @@
+"""The Celery app. `celery -A hitchcock_worker.app` finds the server in HITCHCOCK_URL."""
+
+import gc
+import os
+from typing import Any
+from urllib.parse import quote
+
+from celery import Celery, signals
+from kombu import Exchange, Queue
+
+from hitchcock.store import keys
+from hitchcock.store.address import Address
+from hitchcock.store.fleet import EVERY_QUEUE
+from hitchcock.store.messages import DEFAULT_QUEUE, celery_queue
+from hitchcock_worker import logs, runtime, solving, tasks
+from hitchcock_worker.lifecycle import Lifecycle
+
+
+def _create_app() -> Celery:
+    # These belong to some other app on this machine, and Celery lets them override all else.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    routes = [celery_queue(DEFAULT_QUEUE if q == EVERY_QUEUE else q) for q in runtime.queues()]
+    app = Celery("hitchcock", fixups=[], backend="hitchcock_worker.transport:Backend")
+    app.conf.update(
+        broker_url=_celery_url(runtime.address()),
+        broker_transport="hitchcock_worker.transport:Transport",
+        broker_transport_options={"health_check_interval": 5},
+        broker_connection_retry_on_startup=True,
+        broker_channel_error_retry=True,
+        accept_content=["msgpack"],
+        task_serializer="msgpack",
+        result_serializer="msgpack",
+        event_serializer="msgpack",
+        result_expires=max(1, round(runtime.settings().result_ttl)),
+        result_backend_transport_options={"retry_policy": {"max_retries": 120}},
+        # The default queue stays `celery`: a chain's next task is its sender's, not ours.
+        task_queues=[Queue(route, Exchange(route), route) for route in dict.fromkeys(routes)],
+        task_routes={"hitchcock.*": {"queue": keys.CELERY_QUEUE}},
+        control_exchange="hitchcock-control",
+        event_exchange="hitchcock-events",
+        event_queue_prefix="hitchcock-events",
+        worker_concurrency=runtime.settings().concurrency or "auto",
+        worker_consumer="hitchcock_worker.consumer:Consumer",
+        worker_pool_start_method="fork",
+        # Take a message only for a process that is idle, so that none waits behind a long job.
+        worker_disable_prefetch=True,
+        worker_enable_prefetch_count_reduction=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_detect_quorum_queues=False,
+        worker_disable_rate_limits=True,
+        worker_lost_wait=0.5,
+        worker_proc_alive_timeout=60,
+    )
+    tasks.register(app)
+    return app
+
+
+def _celery_url(address: Address) -> str:
+    """Only for show, and for Flower's page of queue lengths. The transport has the address."""
+    options = address.options
+    user, password = (quote(options[name] or "", safe="") for name in ("username", "password"))
+    login = f"{user}:{password}@" if password else ""
+    if "host" not in options:
+        return f"{'sentinel' if address.sentinels else 'socket'}://{options.get('path', '')}"
+    host = f"[{options['host']}]" if ":" in options["host"] else options["host"]
+    return f"{address.scheme}://{login}{host}:{options['port']}/{options['db']}"
+
+
+def _on_logging(**_: Any) -> None:
+    logs.configure(runtime.settings())
+
+
+def _on_init(**_: Any) -> None:
+    solving.warm_up()
+    # Pool processes then share these pages for good, and their collections stay short.
+    gc.freeze()
+
+
+def _on_ready(sender: Any, **_: Any) -> None:
+    lifecycle = Lifecycle(sender)
+    signals.worker_shutdown.connect(lambda **_: lifecycle.stop(), weak=False)
+    lifecycle.start()
+
+
+app = _create_app()
+signals.setup_logging.connect(_on_logging)
+signals.worker_init.connect(_on_init)
+signals.worker_ready.connect(_on_ready)

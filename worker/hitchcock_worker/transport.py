@@ -1,0 +1,158 @@
+"""Celery's Redis transport and result backend, fitted to Hitchcock.
+
+Both connect as the store does, so TLS and Sentinel are set up in one place. This module leans
+on kombu's private names, which is why its version is bounded.
+"""
+
+import logging
+from contextlib import suppress
+from queue import Empty
+from typing import Any
+
+import redis
+from celery.backends.redis import RedisBackend
+from kombu.transport import redis as kombu_redis
+from kombu.transport import virtual
+
+from hitchcock.errors import HitchcockError
+from hitchcock.store import fleet, keys
+from hitchcock.store.messages import JOB_TASK, PRIORITIES
+from hitchcock_worker import runtime
+from hitchcock_worker.events import log_event
+from hitchcock_worker.screening import Unusable, screen
+
+_REDIS_ERRORS = (redis.RedisError, OSError)
+
+
+class QoS(kombu_redis.QoS):  # type: ignore[misc]
+    """Keeps no copy of a job's message in Redis: the record is enough to send it again."""
+
+    def append(self, message: Any, delivery_tag: str) -> None:
+        (virtual.QoS if _is_job(message) else kombu_redis.QoS).append(self, message, delivery_tag)
+
+    def ack(self, delivery_tag: str) -> None:
+        message = self._delivered.get(delivery_tag)
+        (virtual.QoS if _is_job(message) else kombu_redis.QoS).ack(self, delivery_tag)
+
+
+class Channel(kombu_redis.Channel):  # type: ignore[misc]
+    QoS = QoS
+
+    min_priority = PRIORITIES["high"]
+    priority_steps = (min_priority, *kombu_redis.PRIORITY_STEPS)
+    health_check_interval = 5
+
+    unacked_key = keys.CELERY + "unacked"
+    unacked_index_key = keys.CELERY + "unacked_index"
+    unacked_mutex_key = keys.CELERY + "unacked_mutex"
+    unacked_mutex_expire = 10
+    keyprefix_queue = keys.CELERY + "binding.%s"
+    keyprefix_binding_deadlines = keys.CELERY + "binding_deadlines"
+    keyprefix_binding_permanent = keys.CELERY + "binding_permanent.%s"
+
+    def _get_pool(self, asynchronous: bool = False) -> redis.ConnectionPool:
+        address = runtime.address()
+        # kombu puts "/0." before a channel's name, which an ACL for hitchcock* would forbid.
+        self.keyprefix_fanout = f"{keys.CELERY}{address.options['db']}:"
+        options: dict[str, Any] = {"health_check_interval": self.health_check_interval}
+        if asynchronous:
+            options["connection_class"] = _watched(address.connection_class, self)
+        return address.pool(**options)
+
+    def _deliver_fanout_message(self, message: Any, exchange: str) -> Any:
+        exchange = exchange.removeprefix(self.keyprefix_fanout)
+        return super()._deliver_fanout_message(message, exchange)
+
+    def _queue_bind(self, exchange: str, *args: Any) -> None:
+        # Task messages name their queue, so their bindings would only be keys that never expire.
+        if not _is_work_queue(exchange):
+            # A full server must not keep out the workers that can empty it.
+            with suppress(redis.OutOfMemoryError):
+                super()._queue_bind(exchange, *args)
+
+    def _brpop_read(self, **options: Any) -> bool:
+        if not (popped := self._read_pop()):
+            raise Empty
+        key, raw = popped
+        route = key.decode().rsplit(self.sep, 1)[0]
+        self._queue_cycle.rotate(route)
+        if not _is_work_queue(route):
+            self.connection._deliver(kombu_redis.loads(raw), route)
+        elif route not in self.connection._callbacks:
+            self.client.rpush(key, raw)
+        else:
+            self._dispatch(raw, route)
+        return True
+
+    def _dispatch(self, raw: bytes, route: str) -> None:
+        try:
+            message = screen(raw, route, runtime.settings().max_problem_bytes)
+            self.connection._deliver(message, route)
+        except _REDIS_ERRORS:
+            raise
+        except Exception as error:
+            cause = str(error) if isinstance(error, Unusable) else f"Celery refused it: {error!r}"
+            log_event("message set aside", None, logging.WARNING, queue=route, cause=cause)
+            with suppress(HitchcockError):
+                fleet.set_aside(runtime.store(), route, raw, cause)
+
+    def _read_pop(self) -> Any:
+        try:
+            return self.client.parse_response(self.client.connection, "BRPOP")
+        except self.connection_errors:
+            self.client.connection.disconnect()
+            raise
+        finally:
+            self._in_poll = None
+
+    def _undo_pop(self) -> None:
+        """Wait out a pending BRPOP, and put back what it brings.
+
+        kombu would leave that message unread for as long as the pool takes to stop. And on a
+        dead connection, it would raise in the middle of closing, and the worker would exit.
+        """
+        if self._in_poll:
+            with suppress(*_REDIS_ERRORS):
+                if popped := self._read_pop():
+                    self.client.rpush(*popped)
+
+    def _basic_cancel(self, consumer_tag: str) -> None:
+        super()._basic_cancel(consumer_tag)
+        if not self.active_queues:
+            self._undo_pop()
+
+    def close(self) -> None:
+        self._undo_pop()
+        super().close()
+
+
+class Transport(kombu_redis.Transport):  # type: ignore[misc]
+    Channel = Channel
+    brpop_timeout = 0.5  # the longest that stopping, or joining a new queue, has to wait
+
+
+class Backend(RedisBackend):  # type: ignore[misc]
+    """Holds the results of the plain task, under the keys where a stock client looks."""
+
+    def _get_pool(self, **_: Any) -> redis.ConnectionPool:
+        return runtime.address().pool()
+
+
+def _is_job(message: Any) -> bool:
+    return message is not None and message.headers.get("task") == JOB_TASK
+
+
+def _is_work_queue(name: str) -> bool:
+    return name.partition(".")[0] == keys.CELERY_QUEUE
+
+
+def _watched(connection_class: Any, channel: Channel) -> Any:
+    """A connection that tells the event loop when its socket goes, as kombu's own does."""
+
+    class Connection(connection_class):  # type: ignore[misc]
+        def disconnect(self, *args: Any, **kwargs: Any) -> None:
+            super().disconnect(*args, **kwargs)
+            if channel._registered:
+                channel._on_connection_disconnect(self)
+
+    return Connection
