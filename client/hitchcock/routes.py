@@ -88,9 +88,12 @@ class Lanes:
         if not self.costs.size:
             nothing = np.zeros(source.size, np.int64)
             return Block(source, destination, nothing, None), nothing != 0
-        cells = source.astype(np.int64) * self.shape[1] + destination
-        lanes = np.searchsorted(self._cells, cells).clip(max=self.costs.size - 1)
-        return self._block(lanes), self._cells[lanes] == cells
+        found = self._block(self.locate(source, destination).clip(max=self.costs.size - 1))
+        return found, (found.source == source) & (found.destination == destination)
+
+    def locate(self, source: Integers, destination: Integers) -> Integers:
+        """Where these lanes stand in the list, or would stand."""
+        return self._cells.searchsorted(source.astype(np.int64) * self.shape[1] + destination)
 
     @cached_property
     def _cells(self) -> Integers:
@@ -115,6 +118,15 @@ def select(routes: Routes, wanted: Callable[[Block], Any] = lambda _: True) -> I
                 block.costs[chosen],
                 _part(block.capacities, chosen),
             )
+
+
+def as_lanes(routes: Routes) -> Lanes:
+    if isinstance(routes, Lanes):
+        return routes
+    is_open = routes.costs != ABSENT_IN[routes.costs.itemsize]
+    source, destination = (ends[is_open] for ends in np.indices(routes.shape, np.int32))
+    limits = _part(routes.capacities, is_open)
+    return Lanes(routes.shape, source, destination, routes.costs[is_open], limits)
 
 
 def _part(values: Integers | None, at: Any) -> Integers | None:

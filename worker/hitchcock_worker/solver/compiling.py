@@ -1,0 +1,63 @@
+"""The one-time compilation of the kernels."""
+
+import sys
+import threading
+from functools import cache
+from time import monotonic
+
+import numpy as np
+from numba.core import event
+
+from hitchcock_worker.solver.coarse import find_nearest
+from hitchcock_worker.solver.dense import DenseNetwork
+from hitchcock_worker.solver.matrix import CostMatrix
+from hitchcock_worker.solver.network import Sides
+from hitchcock_worker.solver.pace import Pace
+from hitchcock_worker.solver.solve import Hint, solve_lanes, solve_matrix
+from hitchcock_worker.solver.start import cold_start
+
+_LOCK = threading.Lock()
+
+
+class _Announcer(event.Listener):
+    """Hears only of real compilation, not of loading from the cache."""
+
+    began: float | None = None
+
+    def on_start(self, event: event.Event) -> None:
+        if self.began is None:
+            self.began = monotonic()
+            _say("Compiling the solver for this processor. This is done once, and takes about 20 s.")
+
+    def on_end(self, event: event.Event) -> None:
+        """Only the first start matters."""
+
+
+@cache
+def warm_up() -> None:
+    """Compile every kernel or load it from the cache, so that no solve has to stop for that."""
+    announcer = _Announcer()
+    with _LOCK, event.install_listener("numba:compile", announcer):
+        _use_every_kernel()
+    if announcer.began is not None:
+        _say(f"Compiled in {monotonic() - announcer.began:.0f} s.")
+
+
+def _use_every_kernel() -> None:
+    ones, costs, ends = np.ones(2, np.int64), np.eye(2, dtype=np.int64), np.arange(2)
+    cold = solve_matrix(costs, 1, ones, ones, 1, None, Pace(), None)
+    hint = Hint(cold.basis, cold.source_prices, cold.destination_prices)
+    solve_lanes((ends, ends), ones, None, ones, ones, 1, None, Pace(), hint)
+    for width in (1, 2, 4, 8):
+        matrix = CostMatrix(costs.astype(f"i{width}"), 1, 1)
+        for prices in (ends, ends << 40):
+            matrix.best_hubs(prices, 2)
+            matrix.lowest_by_hub(prices)
+    network = DenseNetwork(Sides.of(ones, ones, 1), matrix)
+    network.refresh(cold_start(network, Pace())[0])
+    features = np.zeros((8, 2), np.int16)
+    find_nearest(features, 1, features[0], features[1])
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

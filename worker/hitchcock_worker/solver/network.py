@@ -1,0 +1,112 @@
+"""What the driver needs of a problem's routes, however they are stored."""
+
+from abc import ABC, abstractmethod
+from operator import mul
+from typing import NamedTuple
+
+import numpy as np
+
+from hitchcock_worker.solver.greedy import rank_by_regret, ship_cheapest
+from hitchcock_worker.solver.jit import Ints
+from hitchcock_worker.solver.pivot import RouteList
+from hitchcock_worker.solver.planting import Plan
+from hitchcock_worker.solver.tree import Tree
+
+
+class Sides(NamedTuple):
+    """The quantities of a problem, by node, with its sides cast as hubs and spokes."""
+
+    quantity: Ints
+    hubs: int
+    spokes: int
+    surplus: int
+    """What the hubs have beyond what the spokes take."""
+    largest_cost: int
+    """No cost is further from zero than this."""
+
+    @classmethod
+    def of(cls, at_hubs: Ints, at_spokes: Ints, largest_cost: int) -> "Sides":
+        hubs = at_hubs.size
+        quantity = np.zeros(hubs + at_spokes.size + 2, np.int64)
+        quantity[:hubs], quantity[hubs + 1 : -1] = at_hubs, at_spokes
+        surplus = int(np.add.reduce(at_hubs) - np.add.reduce(at_spokes))
+        return cls(quantity, hubs, at_spokes.size, surplus, largest_cost)
+
+    @property
+    def at_hubs(self) -> Ints:
+        return self.quantity[: self.hubs]
+
+    @property
+    def at_spokes(self) -> Ints:
+        return self.quantity[self.hubs + 1 : -1]
+
+    @property
+    def penalty(self) -> int:
+        """More than any path of real routes can cost or save.
+
+        A path meets each place of the smaller side once, by at most two routes.
+        """
+        return 2 * min(self.hubs, self.spokes) * self.largest_cost + 1
+
+
+class Found(NamedTuple):
+    """Routes looked up by their ends. Only those that are `usable` have meaningful values."""
+
+    usable: Ints
+    cost: Ints
+    capacity: Ints
+    route: Ints
+
+
+class Network(ABC):
+    """Costs are always to be minimised here. Hub price arrays end with the root's, which is 0."""
+
+    sides: Sides
+    routes: RouteList
+    """What iterations price now. `prepare` makes the first."""
+    block: int
+    """How many routes to price before taking the best."""
+    complete: bool
+    """Whether every route is always on the list."""
+    lifetime: int
+    """After how many iterations the list is stale, even if it is not spent."""
+
+    @abstractmethod
+    def prepare(self, price: Ints) -> None:
+        """List the routes that look good at these hub prices."""
+
+    @abstractmethod
+    def refresh(self, tree: Tree) -> None:
+        """List anew, with the best route of every spoke at the tree's prices."""
+
+    @abstractmethod
+    def rough_prices(self) -> Ints:
+        """A quick guess at the hubs' prices."""
+
+    @abstractmethod
+    def spoke_prices(self, at_hubs: Ints) -> Ints:
+        """The highest spoke prices that no route undercuts. `NO_PRICE` works in and out."""
+
+    @abstractmethod
+    def hub_prices(self, at_spokes: Ints) -> Ints:
+        """The highest hub prices that no route undercuts, without the root's."""
+
+    @abstractmethod
+    def find(self, hub: Ints, spoke: Ints) -> Found: ...
+
+    def fill(self, plan: Plan, count: int, price: Ints, left: Ints) -> int:
+        """Ship what is `left` greedily, as far as that goes. Returns the plan's new size."""
+        spokes = np.arange(self.sides.hubs + 1, left.size - 1)
+        return ship_by_regret(plan, count, self.routes, price, spokes, left)
+
+
+def ship_by_regret(plan: Plan, count: int, routes: RouteList, price: Ints, spokes: Ints, left: Ints) -> int:
+    rank = np.empty(spokes.size, np.int16)
+    rank_by_regret(routes, price, np.empty(spokes.size, np.int64), rank)
+    return ship_cheapest(plan, count, routes, price, rank.argsort(kind="stable"), spokes, left)
+
+
+def exact_dot(left: Ints, right: Ints) -> int:
+    """A sum of products that cannot overflow."""
+    total: int = sum(map(mul, left.tolist(), right.tolist()))
+    return total

@@ -1,0 +1,107 @@
+"""From sources and destinations to hubs and spokes, and back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hitchcock_worker.solver import bounds
+from hitchcock_worker.solver.dense import matrix_network
+from hitchcock_worker.solver.jit import Ints
+from hitchcock_worker.solver.lanes import LaneNetwork
+from hitchcock_worker.solver.lists import NO_PRICE as NO_PRICE
+from hitchcock_worker.solver.network import Network, Sides
+from hitchcock_worker.solver.outcome import Reading, current_cost, drop_penalty, read_tree
+from hitchcock_worker.solver.pace import Pace
+from hitchcock_worker.solver.run import Stop, optimise
+from hitchcock_worker.solver.start import Earlier, cold_start, warm_start
+
+# Hubs should be the smaller side, but a matrix is read fastest when they are its rows.
+_TALL = 2
+
+
+class Hint(NamedTuple):
+    """An earlier outcome in this problem's numbering. Its indices must be in range."""
+
+    basis: Ints
+    source_prices: Ints
+    destination_prices: Ints
+
+
+class Outcome(NamedTuple):
+    """Ships all that it can, at least cost. It is `feasible` if that is the smaller total."""
+
+    stop: Stop
+    iterations: int
+    feasible: bool
+    shipments: Ints
+    """Rows of source, destination, quantity and cost, in order of source and destination."""
+    basis: Ints
+    """Rows of source, destination and 0 for a route of the tree or 1 for a full one outside it."""
+    unused_supply: Ints
+    unmet_demand: Ints
+    source_prices: Ints
+    destination_prices: Ints
+    bound: int | None
+    """What the prices prove, where a limit struck."""
+
+
+def solve_matrix(
+    costs: Ints, sign: int, supply: Ints, demand: Ints, largest_cost: int, maxit: int | None, pace: Pace, hint: Hint | None,
+) -> Outcome:
+    """Minimise `sign * costs`. The largest value of the costs' type closes a route."""
+    swapped = supply.size > _TALL * demand.size
+    sides = Sides.of(*_oriented(supply, demand, swapped), largest_cost)
+    network = matrix_network(sides, costs.T if swapped else costs, sign)
+    return _solve(network, swapped, maxit, pace, hint)
+
+
+def solve_lanes(
+    ends: tuple[Ints, Ints], costs: Ints, capacities: Ints | None, supply: Ints, demand: Ints, largest_cost: int, maxit: int | None, pace: Pace, hint: Hint | None,
+) -> Outcome:
+    """Minimise over 64-bit `costs`. A capacity of 2**63 - 1 is no limit."""
+    swapped = supply.size >= demand.size
+    sides = Sides.of(*_oriented(supply, demand, swapped), largest_cost)
+    network = LaneNetwork(sides, *_oriented(*ends, swapped), costs, capacities)
+    return _solve(network, swapped, maxit, pace, hint)
+
+
+def _solve(network: Network, swapped: bool, maxit: int | None, pace: Pace, hint: Hint | None) -> Outcome:
+    if hint is None:
+        tree, guess = cold_start(network, pace)
+    else:
+        source, destination, state = hint.basis.astype(np.int64).T
+        prices = _oriented(hint.source_prices, hint.destination_prices, swapped)
+        tree, guess = warm_start(network, Earlier(*_oriented(source, destination, swapped), state, *prices))
+
+    def expired(iterations: int) -> bool:
+        return pace.expired(iterations, lambda: current_cost(network, tree))
+
+    stop, iterations = optimise(network, tree, maxit, expired)
+    reading = read_tree(network, tree, swapped)
+    bound, prices = None, (reading.at_hubs, reading.at_spokes)
+    if stop != Stop.OPTIMAL:
+        floor = _best_floor(network, reading, guess)
+        bound, prices = floor.value, (floor.at_hubs, floor.at_spokes)
+    elif reading.feasible:
+        drop_penalty(network, tree, reading, swapped)
+    bounds.price_idle_places(network, *prices)
+    hubs = network.sides.hubs
+    return Outcome(
+        stop, iterations, reading.feasible, reading.shipments, reading.basis,
+        *_oriented(reading.left[:hubs], reading.left[hubs + 1 : -1], swapped),
+        *_oriented(*prices, swapped), bound,
+    )
+
+
+def _best_floor(network: Network, reading: Reading, guess: Ints) -> bounds.Floor:
+    """Early on, the guessed prices prove more than the tree's."""
+    floors = [bounds.floor_from(network, guess)]
+    if isinstance(network, LaneNetwork) and network.capacity is not None:
+        floors.append(bounds.floor_with_capacities(network, reading.at_hubs, reading.at_spokes))
+    else:
+        floors.append(bounds.floor_from(network, reading.at_hubs))
+    return max(floors, key=lambda floor: floor.value)
+
+
+def _oriented(first: Ints, second: Ints, swapped: bool) -> tuple[Ints, Ints]:
+    return (second, first) if swapped else (first, second)
