@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from hitchcock.cli import jobs, problems, schedules, solve, stacks
 from hitchcock.cli.options import command_group
 
 app = command_group(
@@ -31,3 +32,8 @@ def _hitchcock(
 
 
 # Each module adds its own commands, and `--help` lists them in this order.
+solve.register(app)
+jobs.register(app)
+problems.register(app)
+schedules.register(app)
+stacks.register(app)

@@ -1,17 +1,20 @@
 """The options that say where a result goes, and in what form."""
 
+import errno
+import os
 import sys
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import BadParameter, Option
 
-from hitchcock.cli.terminal import ExitStatus
+from hitchcock.cli.terminal import ExitStatus, say
 
 if TYPE_CHECKING:
-    from hitchcock.problem import Problem
+    from hitchcock.files.writing import Plan
     from hitchcock.result import Result
 
 
@@ -23,19 +26,123 @@ class Format(StrEnum):
     XLSX = "xlsx"
 
 
+_ENDINGS = {".txt" if form == Format.TABLE else f".{form}": form for form in Format}
+
+
 @dataclass(frozen=True)
 class OutputOptions:
     """What to do with a result."""
 
     format: Annotated[
-        Format | None, Option(case_sensitive=False, help="The form of the result.")
+        Format | None, Option(case_sensitive=False, help="The form of the result. Default: table.")
     ] = None
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="FILE", help="Write to a .xlsx, .csv, .json or .txt."),
+        Option("--output", "-o", metavar="FILE", help="Write a .xlsx, .csv, .json or .txt file."),
+    ] = None
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write a web page of the plan.")
     ] = None
 
-    def show(self, result: "Result", problem: "Problem | None" = None, *, title: str = "") -> int:
-        """Print or write a result, and give the exit status that it calls for."""
-        print(result, file=sys.stdout)
-        return result.ifail and ExitStatus.NOT_OPTIMAL + result.ifail
+    @property
+    def needs_problem(self) -> bool:
+        return self._form() == Format.NAG
+
+    def check(self, inputs: Iterable[str | None] = ()) -> None:
+        """Refuse before the solve what would fail after it, or would overwrite an input."""
+        self._form()
+        taken = [Path(name) for name in inputs if name]
+        for path, option in ((self.output, "--output"), (self.report, "--report")):
+            if path is None:
+                continue
+            if any(_same_file(path, other) for other in taken):
+                raise BadParameter(
+                    f"{path} is already in use here. Choose another name.", param_hint=option
+                )
+            if path.is_dir() or not path.parent.is_dir():
+                code, culprit = (
+                    (errno.EISDIR, path) if path.is_dir() else (errno.ENOENT, path.parent)
+                )
+                raise OSError(code, os.strerror(code), str(culprit))
+            taken.append(path)
+
+    def named(self, name: str) -> "OutputOptions":
+        """The same outputs, with `name` wherever a path says {name}."""
+        return self._with_paths(lambda path: Path(str(path).replace("{name}", name)))
+
+    def for_one_of_many(self, name: str) -> "OutputOptions":
+        """As `named`, and a plain plan.xlsx becomes plan-NAME.xlsx."""
+
+        def marked(path: Path) -> Path:
+            own = path.parent / f"{path.stem}-{{name}}{path.suffix}"
+            return path if "{name}" in str(path) else own
+
+        return self._with_paths(marked).named(name)
+
+    def _with_paths(self, change: Callable[[Path], Path]) -> "OutputOptions":
+        output, report = (path and change(path) for path in (self.output, self.report))
+        return replace(self, output=output, report=report)
+
+    def show(self, plan: "Plan") -> None:
+        """Print a plan unless it goes to a file, and write the files that were asked for."""
+        from hitchcock.files.writing import render
+        from hitchcock.files.writing.text import headline, to_table
+
+        form = self._form()
+        # The files come first, so that a reader that closes the pipe early cannot lose them.
+        self.write(plan)
+        if self.output is None and form == Format.TABLE:
+            sys.stdout.write(to_table(plan, summarise=True))
+            return
+        if self.output is None:
+            sys.stdout.write(str(render(plan, form)))
+            sys.stdout.flush()
+        if self.output is not None or form == Format.CSV or plan.result.ifail:
+            say(headline(plan))
+
+    def write(self, plan: "Plan") -> None:
+        from hitchcock.files.writing import render
+
+        if self.output is not None:
+            content = render(plan, self._form())
+            # Excel reads CSV in a legacy code page unless a byte-order mark says otherwise.
+            marked = self._form() == Format.CSV and not content.isascii()
+            _save(self.output, f"\ufeff{content!s}" if marked else content)
+        if self.report is not None:
+            from hitchcock.files.writing.report import to_report
+
+            _save(self.report, to_report(plan))
+
+    def _form(self) -> Format:
+        if self.output is None:
+            if self.format == Format.XLSX:
+                raise BadParameter(
+                    "a workbook needs a file: --output plan.xlsx.", param_hint="--format"
+                )
+            return self.format or Format.TABLE
+        ending = self.output.suffix.lower()
+        by_ending = _ENDINGS.get(ending)
+        if self.format is None and by_ending is None:
+            advice = "use --report" if ending in (".html", ".htm") else "pass --format"
+            endings = ", ".join(_ENDINGS)
+            raise BadParameter(
+                f"end the name in one of {endings}, or {advice}.", param_hint="--output"
+            )
+        if self.format and by_ending not in (None, Format.TABLE, self.format):
+            raise BadParameter(f"a {ending} file cannot hold {self.format}.", param_hint="--output")
+        return self.format or _ENDINGS[ending]
+
+
+def exit_status(result: "Result") -> int:
+    return ExitStatus.NOT_OPTIMAL + result.ifail if result.ifail else ExitStatus.OK
+
+
+def _same_file(path: Path, other: Path) -> bool:
+    if path.is_file() and other.is_file():
+        return path.samefile(other)
+    return path.absolute() == other.absolute()
+
+
+def _save(path: Path, content: str | bytes) -> None:
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    say(f"Wrote {path}")

@@ -1,18 +1,12 @@
 """What commands print: results on stdout, everything else on stderr."""
 
 import json
-import re
 import sys
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from enum import IntEnum
 
-from hitchcock.files.display import columns, printable
-
-# The library's messages name keywords, as in `allow_unbalanced=True`. Here they are options.
-_KEYWORD = re.compile(
-    r"\b(allow_unbalanced|maximize|decimals|maxit|time_limit|start_from)=(True|N|\d+)\b"
-)
+from hitchcock.files.display import as_options, columns, printable
 
 
 class ExitStatus(IntEnum):
@@ -41,16 +35,6 @@ def explain(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return as_options(str(error))
-
-
-def as_options(message: str) -> str:
-    """Respell the keywords in a message as options."""
-
-    def option(match: re.Match[str]) -> str:
-        flag = "--" + match[1].replace("_", "-")
-        return flag if match[2] == "True" else f"{flag} {match[2]}"
-
-    return _KEYWORD.sub(option, message)
 
 
 def print_table(

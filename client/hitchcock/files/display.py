@@ -9,15 +9,30 @@ from decimal import Decimal
 # Control codes, line breaks and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
+# The library's messages name keywords, as in `allow_unbalanced=True`. A planner needs the options.
+_KEYWORD = re.compile(
+    r"\b(allow_unbalanced|maximize|decimals|maxit|time_limit|start_from)=(True|N|\d+)\b"
+)
+
 
 def printable(text: str) -> str:
     """Text that cannot move a terminal's cursor, colour it or break a line."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def as_options(message: str) -> str:
+    """Respell the keywords in a message as options."""
+
+    def option(match: re.Match[str]) -> str:
+        flag = "--" + match[1].replace("_", "-")
+        return flag if match[2] == "True" else f"{flag} {match[2]}"
+
+    return _KEYWORD.sub(option, message)
+
+
 def figure(value: int | Decimal) -> str:
-    """An exact number, with commas between thousands once it has five whole digits."""
-    return format(Decimal(value), ",f" if abs(value) >= 10_000 else "f")
+    """An exact number, with commas between thousands."""
+    return format(Decimal(value), ",f")
 
 
 def counted(count: int, noun: str) -> str:
@@ -37,7 +52,7 @@ def columns(
     headings: Sequence[str], rows: Iterable[Sequence[object]], *, right: Collection[str] = ()
 ) -> list[str]:
     """The lines of a table. `right` names the headings of the columns to align to the right."""
-    table = [list(headings), *([_shown(cell) for cell in row] for row in rows)]
+    table = [list(headings), *([shown(cell) for cell in row] for row in rows)]
     widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
     table.insert(1, ["-" * width for width in widths])
     return [
@@ -49,7 +64,8 @@ def columns(
     ]
 
 
-def _shown(cell: object) -> str:
+def shown(cell: object) -> str:
+    """Any value as the text of a cell."""
     if isinstance(cell, datetime):
         return f"{cell:%Y-%m-%d %H:%M:%S %Z}".rstrip()
     if isinstance(cell, int | Decimal):

@@ -1,0 +1,87 @@
+"""Reading a problem from a file.
+
+Bytes become a `Grid` of text (sources, decoding, delimited, aligned, workbook). The grid's layout
+is recognised (layouts, then lanes, counts or tableau) and gives a `Network`. Quantities and
+capacities from other tables are joined to it (gathering, quantities, joining). Each step refuses
+what could be read in two ways, and leaves a note of whatever it decides or skips.
+"""
+
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from hitchcock.files.display import printable
+from hitchcock.files.reading.gathering import Gathering
+from hitchcock.files.reading.hints import Hints
+from hitchcock.files.reading.sources import Source
+from hitchcock.problem import Problem
+
+OnNote = Callable[[str], object] | None
+
+
+def _to_stderr(note: str) -> None:
+    print(printable(note), file=sys.stderr)
+
+
+def read(
+    path: Source,
+    *,
+    supply: Source | None = None,
+    demand: Source | None = None,
+    capacities: Source | None = None,
+    maximize: bool = False,
+    allow_unbalanced: bool = False,
+    decimals: int | None = None,
+    sheet: str | int | None = None,
+    cells: str | None = None,
+    layout: str | None = None,
+    names: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    demand_row: int | None = None,
+    decimal_mark: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    on_note: OnNote = _to_stderr,
+) -> Problem:
+    """The problem in a spreadsheet, a CSV or text file, an H03ABF data file, JSON or msgpack.
+
+    `path` may also be an open file, or "-" for standard input. `supply`, `demand` and
+    `capacities` name other files, or other sheets of the workbook.
+
+    The layout is recognised. Where it is ambiguous, `InputError` names the cell and the option
+    that settles it: `--decimal-mark comma` is `decimal_mark="comma"` here, and
+    `--column cost=Rate` is `columns={"cost": "Rate"}`.
+
+    Each line of the account of how the file was read goes to `on_note`: by default to stderr,
+    and with None nowhere.
+    """
+    sheet = None if sheet is None else str(sheet)
+    hints = Hints(
+        sheet, cells, layout, names, columns or {}, demand_row, decimal_mark, delimiter, encoding
+    )
+    flags = {"maximize": maximize, "allow_unbalanced": allow_unbalanced}
+    options: dict[str, Any] = {name: value for name, value in flags.items() if value}
+    options |= {} if decimals is None else {"decimals": decimals}
+    gathering = Gathering(hints, {"supply": supply, "demand": demand, "capacities": capacities})
+    problem = gathering.problem(path, options)
+    _tell(gathering.notes, on_note)
+    return problem
+
+
+def read_quantities(
+    problem: Problem, supply: Source | None, demand: Source | None, hints: Hints, on_note: OnNote
+) -> tuple[list[Any] | None, list[Any] | None]:
+    """Only supplies and demands, in the order of a problem's places."""
+    gathering = Gathering(hints, {"supply": supply, "demand": demand})
+    found = {
+        noun: values.tolist()
+        for noun, values in gathering.quantities(problem, "the problem").items()
+    }
+    _tell(gathering.notes, on_note)
+    return found.get("supply"), found.get("demand")
+
+
+def _tell(notes: list[str], on_note: OnNote) -> None:
+    for note in dict.fromkeys(notes):
+        if on_note is not None:
+            on_note(note)

@@ -1,0 +1,130 @@
+"""Bare counts (`m n`, supplies, demands, costs), and H03ABF's data files, which add a title."""
+
+import re
+from bisect import bisect_right
+from itertools import accumulate, chain
+
+from hitchcock.files.display import counted
+from hitchcock.files.reading.figures import COST, Array, Kind, read_cells
+from hitchcock.files.reading.grid import Grid
+from hitchcock.files.reading.hints import Hints
+from hitchcock.files.reading.network import Network, Side
+from hitchcock.files.reading.numerals import is_figure, is_word, rough
+
+_COUNT = re.compile(r"\d{1,9}(\.0+)?")
+_REMARK = re.compile(r"[:!]|#(?![A-Z])|//")
+
+
+class Counts:
+    """The numbers that follow a line `m n`."""
+
+    def __init__(self, grid: Grid, start: int) -> None:
+        self.grid, self.start = grid, start
+        self.lines = [_values(grid, row) for row in range(start, len(grid.rows))]
+        while not any(map(is_figure, self.lines[-1][:1])):
+            self.lines.pop()
+        self.m, self.n = (int(float(cell)) for cell in self.lines[0][:2])
+        self.lengths = [len(line) for line in self.lines]
+        self.needed = self.m + self.n + self.m * self.n
+        self.found = sum(self.lengths) - 2
+
+    def is_tableau(self) -> bool:
+        """Whether the counts are followed by a tableau, which has just as many numbers."""
+        return (
+            len(self.lengths) == self.m + 2
+            and self.lengths[1:] == ([self.n + 1] * self.m + [self.n])
+            and self.m > 1
+        )
+
+    def check_size(self) -> None:
+        if self.found != self.needed:
+            raise self.grid.error(
+                f"{self.grid.row_name(self.start)} announces {counted(self.m, 'source')} and "
+                f"{counted(self.n, 'destination')}, so {counted(self.needed, 'number')} should "
+                f"follow: the supplies, the demands and the costs. There are {self.found:,}. "
+                "If the file is a tableau, pass --layout tableau."
+            )
+
+    def read(self, hints: Hints) -> Network:
+        self.check_size()
+        grid, m, n = self.grid, self.m, self.n
+        cells = list(chain.from_iterable(self.lines))
+        starts = list(accumulate(self.lengths, initial=0))
+        if hints.layout is None:
+            self._check_order(cells[2:], {at - 2 for at in starts})
+
+        def locate(position: int) -> tuple[int, int]:
+            line = bisect_right(starts, position) - 1
+            return self.start + line, position - starts[line]
+
+        def part(first: int, count: int, kind: Kind) -> Array:
+            batch = cells[first : first + count]
+            return read_cells(grid, iter([batch]), lambda at: locate(first + at), kind)
+
+        def side(first: int, count: int, noun: str) -> Side:
+            origin = grid.row_name(locate(first)[0])
+            return Side(count, None, part(first, count, Kind(noun)), origin)
+
+        grid.note_skipped(
+            [*range(1, self.start), *range(self.start + len(self.lines), len(grid.rows))]
+        )
+        return Network(
+            grid,
+            "an H03ABF data file" if self.start else "bare counts",
+            side(2, m, "supply"),
+            side(2 + m, n, "demand"),
+            part(2 + m + n, m * n, COST).reshape(m, n),
+        )
+
+    def _check_order(self, cells: list[str], breaks: set[int]) -> None:
+        """Refuse a file that has the right count of numbers, but seems to order them otherwise."""
+        m, n = self.m, self.n
+
+        def balanced(first: int) -> bool:
+            values = list(map(rough, cells[first : first + m + n]))
+            return abs(sum(values[:m]) - sum(values[m:])) < 1e-6
+
+        rows_first = breaks >= {*range(0, m * n + 1, n)}
+        rows_last = breaks >= {*range(m + n, self.needed, n)}
+        if rows_first and not balanced(0) and (not rows_last or balanced(m * n)):
+            fault = "the costs seem to come before the supplies and demands"
+        elif m != n and self.lengths[1:3] == [n, m] and rows_last:
+            fault = "the demands seem to come before the supplies"
+        elif m != n and self.lengths[-n:] == [m] * n and not rows_last:
+            fault = "the costs seem to have a line for each destination"
+        else:
+            return
+        raise self.grid.error(
+            f"{fault}. The order is m n, the supplies, the demands, then the costs of each source. "
+            "If the file has that order, pass --layout counts."
+        )
+
+
+def find_counts(grid: Grid, hints: Hints) -> Counts | None:
+    """The first line of two counts that has only titles above it and numbers below."""
+    found = []
+    for row in range(hints.layout == "h03abf", min(len(grid.rows), 10)):
+        cells = _values(grid, row)
+        alone = len(cells) == 2 or hints.layout or row == len(grid.rows) - 1
+        if alone and len(cells) >= 2 and all(map(_COUNT.fullmatch, cells[:2])):
+            found.append(Counts(grid, row))
+        if row and cells and not any(map(is_word, cells)):
+            break
+    return (
+        next((counts for counts in found if counts.found == counts.needed), found[0])
+        if found
+        else None
+    )
+
+
+def _values(grid: Grid, row: int) -> list[str]:
+    """A line's cells, without padding and without a remark such as ": MA MB" at its end."""
+    cells = grid.rows[row]
+    if grid.delimiter == " " and ("" in cells or " " in "".join(cells)):
+        cells = [word for cell in cells for word in cell.split(" ") if word]
+    if not is_figure(cells[-1]):
+        ends = (at for at, cell in enumerate(cells) if _REMARK.match(cell))
+        cells = cells[: next(ends, len(cells))]
+        while cells and not cells[-1]:
+            cells.pop()
+    return cells

@@ -1,0 +1,58 @@
+"""What the user said about a file, to settle what the file itself leaves open."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from hitchcock.errors import InputError
+
+ROLES = ("source", "destination", "cost", "capacity", "supply", "demand")
+MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The keywords of `read` that describe a file. docs/files.md explains each."""
+
+    sheet: str | None = None
+    cells: str | None = None
+    layout: str | None = None
+    names: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    demand_row: int | None = None
+    decimal_mark: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        _check("layout", self.layout, ("tableau", "lanes", "counts", "h03abf"))
+        _check("choice of names", self.names, ("both", "sources", "destinations", "none"))
+        _check("decimal mark", self.decimal_mark, MARKS)
+        for role in self.columns:
+            _check("role of a column", role, ROLES)
+        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
+            raise InputError(
+                f"The delimiter is one character, tab or space, not {self.delimiter!r}."
+            )
+
+    @property
+    def mark(self) -> str | None:
+        return MARKS.get(self.decimal_mark or "")
+
+    @property
+    def separator(self) -> str | None:
+        return self.delimiter and DELIMITERS.get(self.delimiter, self.delimiter)
+
+    def named(self, side: str) -> bool | None:
+        """Whether a tableau names its "sources" or its "destinations". None if nobody said."""
+        return None if self.names is None else self.names in ("both", side)
+
+    def for_another_file(self) -> "Hints":
+        """The hints that also hold for the files of supplies, demands and capacities."""
+        return Hints(columns=self.columns, decimal_mark=self.decimal_mark, encoding=self.encoding)
+
+
+def _check(what: str, value: str | None, choices: Collection[str]) -> None:
+    if value is not None and value not in choices:
+        words = ", ".join(choice for choice in choices if len(choice) > 1)
+        raise InputError(f"The {what} is one of {words}; not {str(value)!r}.")

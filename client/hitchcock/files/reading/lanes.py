@@ -1,0 +1,202 @@
+"""A list of lanes: a row for each open route, perhaps with its places' quantities."""
+
+from math import inf
+
+import numpy as np
+
+from hitchcock.errors import InputError
+from hitchcock.files.display import listed
+from hitchcock.files.reading.figures import CAPACITY, COST, Array, Kind, read_figures
+from hitchcock.files.reading.grid import Grid, quoted
+from hitchcock.files.reading.headings import Header, possible_headers
+from hitchcock.files.reading.hints import ROLES, Hints
+from hitchcock.files.reading.network import Network, Side
+from hitchcock.files.reading.numerals import is_figure, is_number, is_word
+from hitchcock.files.reading.words import is_profit, label_role, name_key
+
+_ENDS = ("source", "destination")
+_NO_PLACE = frozenset({"", "Total", "TOTAL", "total"})
+
+
+def find_lanes_header(grid: Grid, hints: Hints, value: str = "cost") -> Header | None:
+    """The row that heads a source, a destination and a `value`."""
+    found = None
+    for header in possible_headers(grid, hints, ROLES):
+        roles = header.candidates
+        for end in _ENDS:
+            if end not in roles and roles.get("end"):
+                roles[end] = [roles["end"].pop(0)]
+        if not all(role in roles for role in (*_ENDS, value)):
+            continue
+        # A title may have the same words, so the last such row before the figures counts.
+        below = grid.column(roles[value][0], range(header.row + 1, len(grid.rows))[:1])
+        if found is None or is_word(grid.cell(header.row, roles[value][0])):
+            found = header
+        if any(map(is_figure, below)):
+            break
+    return found
+
+
+def plain_lanes_header(grid: Grid, hints: Hints) -> Header | None:
+    """For columns in the usual order under unknown headings, or under none (row -1)."""
+    rows = [row for row, cells in enumerate(grid.rows[:50]) if any(map(is_figure, cells[2:3]))]
+    widths = {grid.filled(row)[-1] + 1 for row in rows}
+    named = all(is_word(grid.cell(row, 1)) and grid.cell(row, 0) for row in rows)
+    repeated = len(set(grid.column(0, rows))) < len(rows)
+    if not rows or not widths <= {3, 4} or not (hints.layout == "lanes" or (named and repeated)):
+        return None
+    headed = rows[0] > 0 and len(grid.filled(rows[0] - 1)) >= 3
+    # An unknown heading over a fourth column could mean anything.
+    roles = ROLES[: 3 if headed else max(widths)]
+    grid.note(f"took the columns as {listed(roles)}; to choose others, pass --column")
+    return Header(grid, rows[0] - 1, {role: [column] for column, role in enumerate(roles)})
+
+
+def read_lanes(header: Header, kind: Kind = COST) -> Network:
+    grid = header.grid
+    roles = ROLES if kind is COST else (*_ENDS, kind.noun)
+    columns = {role: at for role in roles if (at := header.column(role)) is not None}
+    rows = _lane_rows(header, columns, kind.noun)
+    sources, source_of = _side(grid, rows, columns, "source", "supply")
+    destinations, destination_of = _side(grid, rows, columns, "destination", "demand")
+    whole = (source_of >= 0) & (destination_of >= 0)
+    ends = source_of[whole], destination_of[whole]
+    lanes = np.array(rows)[whole].tolist()
+    if not lanes:
+        raise grid.error("there are headings, but no lanes under them.")
+    _refuse_repeats(grid, lanes, ends[0] * destinations.count + ends[1], columns)
+    values = read_figures(grid, lanes, [columns[kind.noun]], kind)[:, 0]
+    layout = f"a lane list with {kind.noun} from {grid.column_name(columns[kind.noun])}"
+    network = Network(grid, layout, sources, destinations, values, ends)
+    if kind is COST and "capacity" in columns:
+        network.capacities = read_figures(grid, lanes, [columns["capacity"]], CAPACITY)[:, 0]
+        network.layout += f" and capacity from {grid.column_name(columns['capacity'])}"
+    if header.row >= 0:
+        grid.note_unused(
+            [c for c in grid.filled(header.row) if c not in columns.values()], header.row
+        )
+        network.profits = is_profit(grid.cell(header.row, columns[kind.noun]))
+    return network
+
+
+def _lane_rows(header: Header, columns: dict[str, int], value: str) -> list[int]:
+    """The rows that give a lane or a place, less notes, units, totals and repeated headers."""
+    grid = header.grid
+    headings = grid.rows[header.row] if header.row >= 0 else []
+    width = grid.filled(header.row)[-1] + 1 if headings else max(columns.values()) + 1
+    source, destination, figure = (columns[role] for role in (*_ENDS, value))
+    needed = max(source, destination, figure) + 1
+    rows, skipped = [], list(range(header.row))
+    for row in range(header.row + 1, len(grid.rows)):
+        cells = grid.rows[row]
+        usual = len(cells) >= needed and cells[source] and cells[destination] not in _NO_PLACE
+        if usual and len(cells) == width and cells[figure][-1:].isdigit():
+            rows.append(row)
+        elif cells == headings or _is_remark(grid, row, columns, first=not rows):
+            skipped.append(row)
+        else:
+            _check_length(grid, row, columns, needed, width)
+            _check_ends(grid, row, columns, value)
+            rows.append(row)
+    grid.note_skipped(skipped)
+    return rows
+
+
+def _is_remark(grid: Grid, row: int, columns: dict[str, int], *, first: bool) -> bool:
+    ends = [grid.cell(row, columns[end]) for end in _ENDS]
+    others = [grid.cell(row, at) for role, at in columns.items() if role not in _ENDS]
+    if any(label_role(end) == "total" for end in ends) or (
+        not all(ends) and name_key("".join(ends)).endswith(" total")
+    ):
+        return True
+    if any(map(is_figure, others)):
+        return False
+    return not all(ends) or (first and all(map(is_word, others)) and "#" not in "".join(others))
+
+
+def _check_length(grid: Grid, row: int, columns: dict[str, int], needed: int, width: int) -> None:
+    cells = grid.rows[row]
+    # Where spaces separate the cells, nothing shows which one a short row lacks.
+    lacking = [role for role, at in columns.items() if at >= len(cells) and role != "capacity"]
+    extra = cells[width:]
+    if (
+        (len(cells) < needed and len(grid.filled(row)) > 1)
+        or (lacking and grid.delimiter == " ")
+        or (grid.delimiter and any(map(is_number, extra)))
+    ):
+        raise grid.error(
+            f"{grid.row_name(row)} has {len(cells)} cells, but there are {width} columns. "
+            "Fill every column, and put quotes round a name or number that holds the delimiter."
+        )
+
+
+def _check_ends(grid: Grid, row: int, columns: dict[str, int], value: str) -> None:
+    """A row without a cost may give just one place and its quantity."""
+    for end, other in (("source", "supply"), ("destination", "demand")):
+        used = [grid.cell(row, columns[role]) for role in (value, other) if role in columns]
+        if any(used) and not grid.cell(row, columns[end]):
+            raise grid.error_at(row, columns[end], f"the {end} is missing. Name it on every row.")
+
+
+def _side(
+    grid: Grid, rows: list[int], columns: dict[str, int], end: str, noun: str
+) -> tuple[Side, Array]:
+    """The places at one end of the lanes, and for each row the index of its own, or -1."""
+    cells = grid.column(columns[end], rows)
+    first_spelling: dict[str, str] = {}
+    same = {n: first_spelling.setdefault(name_key(n), n) for n in dict.fromkeys(cells) if n}
+    if variants := [f"{quoted(n)} as {quoted(first)}" for n, first in same.items() if n != first]:
+        grid.note(f"took {listed(variants, 3)}")
+    names = list(first_spelling.values())
+    position = {name: at for at, name in enumerate(names)}
+    index = {name: position[first] for name, first in same.items()} | {"": -1}
+    places = np.fromiter(map(index.__getitem__, cells), np.int64, len(cells))
+    side = Side(len(names), names)
+    if noun in columns and any(grid.column(columns[noun], rows)):
+        side.quantities = _repeated_quantities(grid, rows, columns[noun], places, names, noun)
+        side.origin = grid.column_name(columns[noun])
+    return side, places
+
+
+def _repeated_quantities(
+    grid: Grid, rows: list[int], column: int, places: Array, names: list[str], noun: str
+) -> Array:
+    """Each place's quantity, which its lanes give once or repeat."""
+    values = read_figures(grid, rows, [column], Kind(noun, frozenset({"", "-"})))[:, 0]
+    given = values != inf
+    quantities = np.full(len(names), inf, values.dtype)
+    quantities[places[given]] = values[given]
+    if (clashes := given & (values != quantities[places])).any():
+        place = places[clashes.argmax()]
+        own = np.flatnonzero(given & (places == place))
+        raise _clash(grid, [rows[at] for at in own], column, f"{names[place]}'s {noun}")
+    if (missing := quantities == inf).any():
+        place = missing.argmax()
+        message = f"{quoted(names[place])} has no {noun} on any of its lanes. Give it one, or 0."
+        raise grid.error_at(rows[(places == place).argmax()], column, message)
+    return quantities
+
+
+def _clash(grid: Grid, rows: list[int], column: int, subject: str) -> InputError:
+    lines: dict[str, list[int]] = {}
+    for row in rows:
+        lines.setdefault(grid.cell(row, column), []).append(grid.row_numbers[row])
+    word = "line" if grid.delimiter else "row"
+    claims = [f"{cell} on {word}{'s' * (len(at) > 1)} {listed(at)}" for cell, at in lines.items()]
+    odd = next(row for row in rows if grid.cell(row, column) != grid.cell(rows[0], column))
+    return grid.error_at(
+        odd, column, f"{subject} is {', and '.join(claims[:3])}. Make them agree, or give it once."
+    )
+
+
+def _refuse_repeats(grid: Grid, rows: list[int], routes: Array, columns: dict[str, int]) -> None:
+    order = routes.argsort(kind="stable")
+    if (repeats := np.flatnonzero(np.diff(routes[order]) == 0)).size:
+        first, second = (rows[at] for at in order[repeats[0] : repeats[0] + 2])
+        source, destination = (grid.cell(second, columns[end]) for end in _ENDS)
+        raise grid.error_at(
+            second,
+            columns["source"],
+            f"the lane from {source} to {destination} is also on {grid.row_name(first)}. "
+            "Keep one of them.",
+        )

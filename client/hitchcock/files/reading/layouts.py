@@ -1,0 +1,60 @@
+"""Telling the layouts apart."""
+
+from hitchcock.errors import InputError
+from hitchcock.files.reading.counts import find_counts
+from hitchcock.files.reading.figures import CAPACITY
+from hitchcock.files.reading.grid import Grid, quoted
+from hitchcock.files.reading.hints import Hints
+from hitchcock.files.reading.lanes import find_lanes_header, plain_lanes_header, read_lanes
+from hitchcock.files.reading.network import Network
+from hitchcock.files.reading.outline import Sizes
+from hitchcock.files.reading.tableau import read_tableau
+from hitchcock.files.reading.words import name_key
+
+
+def read_network(grid: Grid, sizes: Sizes, hints: Hints) -> Network:
+    """The costs in a grid, with whatever quantities it holds too."""
+    if not grid.rows:
+        raise grid.error("it is empty.")
+    _check_chosen_columns(grid, sizes, hints)
+    if hints.layout in (None, "lanes"):
+        if header := find_lanes_header(grid, hints) or plain_lanes_header(grid, hints):
+            return read_lanes(header)
+        if hints.layout:
+            raise grid.error(
+                "found no headings of a source, a destination and a cost. "
+                "Name the columns, as in --column source=A --column destination=B --column cost=C."
+            )
+    counts = None if hints.layout == "tableau" else find_counts(grid, hints)
+    if counts is None:
+        if hints.layout in ("counts", "h03abf"):
+            raise grid.error("found no line with the numbers of sources and destinations.")
+        return read_tableau(grid, sizes, hints)
+    if hints.layout is None and counts.is_tableau():
+        grid.note_skipped(range(counts.start + 1))
+        return read_tableau(grid.keeping(list(grid.numbered())[counts.start + 1 :]), sizes, hints)
+    if hints.layout is None and counts.found != counts.needed:
+        # Two numbers may also start a narrow tableau. If they do not, the count is at fault.
+        try:
+            if max(counts.lengths) <= 3 and (len(set(counts.lengths[1:-1])) <= 1):
+                return read_tableau(grid, sizes, hints)
+        except InputError:
+            pass
+    return counts.read(hints)
+
+
+def read_capacities(grid: Grid, sizes: Sizes, hints: Hints) -> Network:
+    """A matrix or a lane list whose figures are capacities."""
+    if not grid.rows:
+        raise grid.error("it is empty.")
+    if header := find_lanes_header(grid, hints, "capacity"):
+        return read_lanes(header, CAPACITY)
+    return read_tableau(grid, sizes, Hints(), CAPACITY)
+
+
+def _check_chosen_columns(grid: Grid, sizes: Sizes, hints: Hints) -> None:
+    elsewhere = {"supply": sizes[0] is not None, "demand": sizes[1] is not None}
+    for role, wanted in hints.columns.items():
+        headed = any(name_key(wanted) in map(name_key, row) for row in grid.rows[:40])
+        if not (headed or elsewhere.get(role)) and grid.find_column(wanted, None) is None:
+            raise grid.error(f"it has no column {quoted(wanted)}, which --column {role} names.")

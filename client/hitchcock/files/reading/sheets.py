@@ -1,0 +1,94 @@
+"""Which sheet of a workbook holds the costs, and which the supplies, demands and capacities."""
+
+from collections.abc import Collection
+
+from hitchcock.errors import InputError
+from hitchcock.files.display import listed
+from hitchcock.files.reading.grid import Grid
+from hitchcock.files.reading.hints import Hints
+from hitchcock.files.reading.lanes import find_lanes_header
+from hitchcock.files.reading.numerals import is_number
+from hitchcock.files.reading.quantities import PLACE, find_list_header
+from hitchcock.files.reading.words import heading_role, label_role, name_key
+from hitchcock.files.reading.workbook import Workbook
+
+_COST_SHEETS = {"lanes", "routes", "tableau", "matrix", "arcs"}
+
+
+def named_sheet(book: Workbook, wanted: str) -> Grid:
+    sheet = book.find(wanted)
+    if sheet is None:
+        sheets = listed(list(map(repr, book.sheets)), 20)
+        raise InputError(f"{book.name} has no sheet {wanted!r}. It has {sheets}.")
+    return book.grid(sheet)
+
+
+def sheets_by_role(
+    book: Workbook, hints: Hints, taken: Collection[str] = ()
+) -> dict[str, list[Grid]]:
+    """The visible sheets with figures, as "costs", "supply", "demand" or "capacities"."""
+    found: dict[str, list[Grid]] = {"costs": [], "supply": [], "demand": [], "capacities": []}
+    for sheet in book.visible:
+        grid = book.grid(sheet)
+        if sheet not in taken and any(is_number(cell) for row in grid.rows for cell in row):
+            for role in _roles(grid, hints):
+                found[role].append(grid)
+    return found
+
+
+def one_sheet(book: Workbook, grids: list[Grid], role: str) -> Grid:
+    """The only sheet in a role, or the only one that is named for it."""
+    if not grids:
+        raise InputError(f"{book.name} has no sheet of {role}. Pass one with --{_option(role)}.")
+    named = [grid for grid in grids if _role_in_name(grid.sheet) == role]
+    if len(grids) > 1 and len(named) != 1:
+        sheets = listed([repr(grid.sheet) for grid in grids], 20)
+        raise InputError(
+            f"{book.name}: the sheets {sheets} could each hold the {role}. "
+            f"Pick one, as in --{_option(role)} {grids[0].sheet!r}."
+        )
+    return (named or grids)[0]
+
+
+def _option(role: str) -> str:
+    return "sheet" if role == "costs" else role
+
+
+def _role_in_name(sheet: str) -> str | None:
+    role, _ = heading_role(sheet)
+    if name_key(sheet) in _COST_SHEETS:
+        return "costs"
+    roles = {"cost": "costs", "capacity": "capacities", "source": "supply", "destination": "demand"}
+    return role if role in PLACE else roles.get(role)
+
+
+def _roles(grid: Grid, hints: Hints) -> list[str]:
+    named = _role_in_name(grid.sheet)
+    if find_lanes_header(grid, hints):
+        return ["costs"]
+    if find_lanes_header(grid, hints, "capacity") and named not in PLACE:
+        return ["capacities"]
+    counts = [sum(map(is_number, row[:50])) for row in grid.rows[:50] + grid.rows[-5:]]
+    labels = {label_role(row[0]) for row in grid.rows}
+    is_matrix = sum(count > 1 for count in counts[: len(grid.rows)]) > 1
+    if named == "costs" or (is_matrix and "demand" in labels and named not in PLACE):
+        return ["costs"]
+    headed = _headed_as(grid, hints) or [noun for noun in PLACE if noun in labels and not is_matrix]
+    if named in PLACE:
+        return headed if len(headed) == 2 else [str(named)]
+    if named == "capacities":
+        return ["capacities" if is_matrix and not headed else "supply"]
+    if (headed and max(counts) <= 3) or not is_matrix:
+        return headed or ["costs"] * (len(grid.rows) > 1 and max(counts) > 1)
+    return ["costs"]
+
+
+def _headed_as(grid: Grid, hints: Hints) -> list[str]:
+    """The quantities that a sheet's headings give, by their word or by that of their places."""
+    nouns = []
+    for noun, place in PLACE.items():
+        if header := find_list_header(grid, noun, hints):
+            roles = [heading_role(cell)[0] for cell in grid.rows[header.row]]
+            capacity = noun == "supply" and "capacity" in roles and "destination" not in roles
+            nouns += [noun] if noun in roles or place in roles or capacity else []
+    return nouns
