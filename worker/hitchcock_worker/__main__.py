@@ -27,6 +27,10 @@ def main() -> int:
     try:
         logs.configure(runtime.settings())
         runtime.queues()
+        if runtime.settings().metrics_port:
+            from hitchcock_worker import metrics
+
+            metrics.serve(runtime.settings())
         _wait_for_server()
     except HitchcockError as error:
         print(f"The worker cannot start. {error}", file=sys.stderr)

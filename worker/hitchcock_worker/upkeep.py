@@ -10,6 +10,7 @@ from hitchcock.errors import ServiceUnavailable
 from hitchcock.store import Store, attempts
 from hitchcock_worker.attempt import release
 from hitchcock_worker.events import log_taken_back
+from hitchcock_worker.scheduling import fire_due
 
 Duty = Callable[[Store], None]
 
@@ -33,7 +34,7 @@ def sweep(store: Store) -> None:
 
 
 # Each is called once a round on every worker, so it must be safe to run on many at once.
-DUTIES: list[Duty] = [release_crashed, sweep]
+DUTIES: list[Duty] = [release_crashed, sweep, fire_due]
 
 
 class Upkeep(threading.Thread):

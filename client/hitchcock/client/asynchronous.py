@@ -3,6 +3,7 @@
 from collections.abc import AsyncGenerator, AsyncIterable, Awaitable, Callable, Iterable
 from typing import Any, Self, Unpack
 
+from hitchcock.client.awaited import AsyncProblems, AsyncSchedules
 from hitchcock.client.core import BaseClient, Core, Handle, SolveOptions, Start
 from hitchcock.client.mapping import Packer, Window
 from hitchcock.client.options import MapOptions, Priority, Seconds, check_timeout, job_options
@@ -92,6 +93,14 @@ class AsyncClient(BaseClient):
         self, state: str | None = None, *, limit: int = 50, cursor: str | None = None
     ) -> JobPage:
         return await self._call(listing.page, self._store, state, limit, cursor)
+
+    @property
+    def problems(self) -> AsyncProblems:
+        return AsyncProblems(self._core, self._threads)
+
+    @property
+    def schedules(self) -> AsyncSchedules:
+        return AsyncSchedules(self._core, self._job, self._threads)
 
     async def close(self) -> None:
         await self._threads.run(self._core.close)

@@ -8,6 +8,8 @@ from typing import Self, Unpack
 from hitchcock.client.core import BaseClient, Handle, SolveOptions, Start
 from hitchcock.client.mapping import Packer, Window
 from hitchcock.client.options import MapOptions, Priority, Seconds, check_timeout, job_options
+from hitchcock.client.problems import Problems
+from hitchcock.client.schedules import Schedules
 from hitchcock.client.waiting import Pause, Steps, result_steps
 from hitchcock.problem import Problem
 from hitchcock.result import Result
@@ -105,6 +107,16 @@ class Client(BaseClient):
     ) -> JobPage:
         """A page of jobs, newest first. Pass its `cursor` for the next."""
         return listing.page(self._store, state, limit, cursor)
+
+    @property
+    def problems(self) -> Problems:
+        """The problems that are stored under a name."""
+        return Problems(self._core)
+
+    @property
+    def schedules(self) -> Schedules[Job]:
+        """The stored problems' recurring runs."""
+        return Schedules(self._core, self._job)
 
     def close(self) -> None:
         """Close the connections. Jobs go on, unless the client is an embedded one."""

@@ -102,7 +102,7 @@ class BaseClient:
         from hitchcock.local import EmbeddedStack
 
         Settings.load(**settings)  # a bad one fails before anything starts
-        stack = EmbeddedStack(concurrency)
+        stack = EmbeddedStack(concurrency, **settings)
         client = cls(stack.url, **settings)
         client._core.stack = stack
         return client

@@ -9,33 +9,34 @@ from platformdirs import user_data_path
 
 from hitchcock.errors import HitchcockError
 from hitchcock.local import keeper
-from hitchcock.local.programs import server_command, worker_command
+from hitchcock.local.programs import server_command, worker_command, worker_environment
 from hitchcock.local.stack import (
     SOCKET_NAME,
     Stack,
     can_hold_socket,
     scratch_folder,
     url_of,
-    worker_arguments,
 )
+from hitchcock.settings import Settings
 
-_GRACE = 60  # seconds
+_OVERTIME = 30  # seconds that a program may take to stop, beyond the worker's own grace period
 
 
 class LastingStack(Stack):
     """This user's one local stack. Its jobs, stored problems and schedules outlive it."""
 
     def __init__(self, concurrency: int | None = None) -> None:
-        worker = worker_command(*worker_arguments(concurrency))
+        worker, environment = worker_command(), worker_environment({"concurrency": concurrency})
+        grace = Settings.load().grace_seconds + _OVERTIME
         self.folder = _data_folder()
         socket = _socket_path()
         for folder in (self.folder, socket.parent):
             _make_private(folder)
         server = server_command(socket, self.folder, durable=True)
-        plan = keeper.Plan(os.getpid(), server, worker, str(socket), str(scratch_folder()), _GRACE)
+        plan = keeper.Plan(os.getpid(), server, worker, str(socket), str(scratch_folder()), grace)
         lock = _lock(self.folder)
         try:
-            super().__init__(plan, os.environ, hold=[lock])
+            super().__init__(plan, environment, hold=[lock])
         finally:
             # The keeper's copy holds the lock for as long as the server may write.
             os.close(lock)

@@ -3,10 +3,12 @@
 import os
 import shutil
 import sys
+from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 
 from hitchcock.errors import HitchcockError
+from hitchcock.settings import Settings, variable
 
 _INSTALL = 'Install the worker extra: `pip install ".[worker]"` in Hitchcock\'s source folder.'
 
@@ -25,6 +27,16 @@ def worker_command(*arguments: str) -> list[str]:
         )
     # -P keeps a user's own celery.py or numpy.py in the working folder from being imported.
     return [sys.executable, "-P", "-m", "hitchcock_worker", *arguments]
+
+
+def worker_environment(settings: Mapping[str, object]) -> dict[str, str]:
+    """This process's environment with more settings, which are checked. None leaves one as it is.
+
+    Unlike a command line, the environment shows no password to other users.
+    """
+    given = {name: value for name, value in settings.items() if value is not None}
+    Settings.load(**{name: value for name, value in given.items() if value != ""})
+    return os.environ | {variable(name): str(value) for name, value in given.items()}
 
 
 def server_command(socket: Path, folder: Path, *, durable: bool) -> list[str]:

@@ -9,14 +9,16 @@ import sys
 import tempfile
 import time
 import weakref
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
+from socket import gethostname
 from typing import IO, Self
 
-from hitchcock.errors import InputError, ServiceUnavailable
+from hitchcock.errors import ServiceUnavailable
 from hitchcock.local import keeper
-from hitchcock.local.programs import server_command, worker_command
+from hitchcock.local.programs import server_command, worker_command, worker_environment
+from hitchcock.settings import Settings
 
 SOCKET_NAME = "redis.sock"
 
@@ -36,7 +38,9 @@ class Stack:
         hold: Sequence[int] = (),
     ) -> None:
         self.url = url_of(Path(plan.socket))
-        self._socket = plan.socket
+        # A worker of an earlier stack may still be listed, so this one has a name of its own.
+        name = f"local-{secrets.token_hex(3)}@"
+        plan = plan._replace(worker=[*plan.worker, "--queues", "*", "--name", name + gethostname()])
         self._keeper = subprocess.Popen(
             [sys.executable, "-I", "-S", keeper.__file__, json.dumps(plan)],
             env={**environment, "HITCHCOCK_URL": self.url, "TMPDIR": plan.scratch},
@@ -49,7 +53,7 @@ class Stack:
         )
         self._finalizer = weakref.finalize(self, _stop, self._keeper, output, plan.owner)
         try:
-            self._wait_for_worker()
+            self._wait_for_worker(name)
         except BaseException:
             self.close()
             raise
@@ -64,23 +68,20 @@ class Stack:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _wait_for_worker(self) -> None:
+    def _wait_for_worker(self, name: str) -> None:
         deadline = time.monotonic() + _START_LIMIT
-        while not self._has_worker():
+        for workers in _watch_workers(self.url):
+            self._pass_on_notices()
+            if any(worker.startswith(name) for worker in workers):
+                break
             if self._keeper.poll() is not None:
                 raise ServiceUnavailable(f"The local stack could not start. {self._last_words()}")
             if time.monotonic() > deadline:
                 raise ServiceUnavailable(
                     f"The local worker was not ready after {_START_LIMIT} s. {self._last_words()}"
                 )
-            self._pass_on_notices()
-            time.sleep(0.01)
-        self._pass_on_notices()
         assert self._keeper.stdin
         self._keeper.stdin.write(b".")
-
-    def _has_worker(self) -> bool:
-        return keeper.listens(self._socket)
 
     def _pass_on_notices(self) -> None:
         """Show what the user should see of the programs' output, if they do not see it all."""
@@ -90,10 +91,16 @@ class Stack:
 
 
 class EmbeddedStack(Stack):
-    """A private server and worker that keep nothing, and leave no process or file behind."""
+    """A private server and worker that keep nothing, and leave no process or file behind.
 
-    def __init__(self, concurrency: int | None = None) -> None:
-        worker = worker_command(*worker_arguments(concurrency))
+    Keywords are settings for the worker.
+    """
+
+    def __init__(self, concurrency: int | None = None, **settings: object) -> None:
+        # A port in the environment is meant for a lasting worker, which may have taken it.
+        quiet = {"log_level": "error", "metrics_port": ""}
+        environment = worker_environment(quiet | settings | {"concurrency": concurrency})
+        worker = worker_command()
         scratch = scratch_folder()
         socket = scratch / SOCKET_NAME
         server = server_command(socket, scratch, durable=False)
@@ -101,9 +108,7 @@ class EmbeddedStack(Stack):
         # This file has no name, so there is nothing to remove.
         self._output = tempfile.TemporaryFile()  # noqa: SIM115
         self._shown = 0
-        # The fleet's metrics port, if there is one on this machine, is taken.
-        environment = {k: v for k, v in os.environ.items() if k != "HITCHCOCK_METRICS_PORT"}
-        super().__init__(plan, environment | {"HITCHCOCK_LOG_LEVEL": "error"}, self._output)
+        super().__init__(plan, environment, self._output)
 
     def _pass_on_notices(self) -> None:
         fresh = self._read(self._shown)
@@ -123,15 +128,6 @@ class EmbeddedStack(Stack):
         return os.pread(descriptor, os.fstat(descriptor).st_size - start, start)
 
 
-def worker_arguments(concurrency: int | None) -> list[str]:
-    """The arguments of a stack's only worker."""
-    if concurrency is None:
-        return []
-    if isinstance(concurrency, bool) or not isinstance(concurrency, int) or concurrency < 1:
-        raise InputError(f"concurrency must be a whole number from 1 up, not {concurrency!r}.")
-    return ["--concurrency", str(concurrency)]
-
-
 def scratch_folder() -> Path:
     """A new name for a temporary folder that can hold a socket."""
     name = f"hitchcock-{secrets.token_hex(6)}"
@@ -147,6 +143,20 @@ def can_hold_socket(folder: Path) -> bool:
 
 def url_of(socket: Path) -> str:
     return f"unix://{socket}"
+
+
+def _watch_workers(url: str) -> Iterator[list[str]]:
+    """The names of a server's workers, again and again."""
+    # NumPy and redis-py, if not yet loaded, load while the worker starts.
+    from hitchcock.store import Store, fleet
+
+    with closing(Store.open(Settings(url=url, connect_seconds=0))) as store:
+        while True:
+            try:
+                yield [worker.name for worker in fleet.workers(store)]
+            except ServiceUnavailable:
+                yield []
+            time.sleep(0.02)
 
 
 def _stop(process: subprocess.Popen[bytes], output: IO[bytes] | None, owner: int) -> None:

@@ -26,6 +26,17 @@ UPKEEP = "hitchcock:upkeep"  # hash: what one sweep leaves for the next
 SET_ASIDE = "hitchcock:set-aside"  # list: the latest unusable messages, with their causes
 WAKE = "hitchcock:wake:"  # + a client's own token; channel: the ids of jobs that have ended
 
+# Stored problems and schedules, by name. These never expire.
+STORED = "hitchcock:stored:"  # hash: the record of a problem's current version
+STORED_DATA = "hitchcock:stored-data:"  # hash: that version, in pieces as PROBLEM is
+STORED_USERS = "hitchcock:stored-users:"  # set: the schedules that solve it
+STORED_NAMES = "hitchcock:stored-names"  # set
+SCHEDULE = "hitchcock:schedule:"  # hash: its definition, its next due time, the jobs that it keeps
+RUNS = "hitchcock:runs:"  # hash: a run's number to its entry, as JSON
+HELD = "hitchcock:held:"  # hash: the pieces of a replaced version that a late run still needs
+SCHEDULES = "hitchcock:schedules"  # set: their names
+DUE = "hitchcock:due"  # schedules that are not paused, sorted by their next due time, in ms
+
 # Celery's. The queue `fast` is the list `hitchcock.fast`, and the default queue is `hitchcock`.
 CELERY_QUEUE = "hitchcock"
 CELERY = "hitchcock:celery:"  # + kombu's own names, for bindings and unacknowledged messages

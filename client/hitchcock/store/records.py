@@ -56,7 +56,7 @@ class JobInfo:
     def from_record(cls, job_id: str, record: dict[str, str]) -> Self:
         state = JobState(record["state"])
         done = state is JobState.DONE
-        iterations, cost = int(record.get("iterations", 0)), _number(record.get("cost"))
+        iterations, cost = int(record.get("iterations", 0)), parse_number(record.get("cost"))
         return cls(
             id=job_id,
             state=state,
@@ -78,7 +78,12 @@ class JobInfo:
 
     def to_dict(self) -> dict[str, Any]:
         """The record as data that JSON can hold."""
-        return {each.name: _plain(getattr(self, each.name)) for each in fields(self)}
+        return plain_fields(self)
+
+
+def plain_fields(record: Any) -> dict[str, Any]:
+    """The fields of a dataclass, as data that JSON can hold."""
+    return {each.name: _plain(getattr(record, each.name)) for each in fields(record)}
 
 
 def text_fields(flat: Sequence[bytes]) -> dict[str, str]:
@@ -98,7 +103,7 @@ def not_found(job_id: str) -> JobNotFound:
     )
 
 
-def _number(text: str | None) -> Number | None:
+def parse_number(text: str | None) -> Number | None:
     if text is None:
         return None
     return Decimal(text) if "." in text else int(text)
@@ -116,4 +121,6 @@ def _plain(value: object) -> object:
             return spell(value)
         case Progress(iterations, cost):
             return {"iterations": iterations, "cost": _plain(cost)}
+        case tuple():
+            return list(map(_plain, value))
     return value

@@ -5,6 +5,7 @@
 | `submitted`, `ended:STATE` | problems, each one of a pack included |
 | `status:NUMBER`, `iterations` | results, and their iterations |
 | `requeued:CAUSE` | jobs: `crash`, `error`, `lease`, `message`, `shutdown`, `retry` |
+| `missed_runs` | due times of schedules that gave no job |
 | `set_aside` | unusable messages |
 | `wait:BOUND`, `solve:BOUND` | problems whose seconds fell in that bucket, and in no lower one |
 | `wait:sum`, `solve:sum` | their seconds |

@@ -92,13 +92,15 @@ local function end_job(id, job, state, fields, keep_bytes)
   fields.state, fields.ended = state, NOW
   redis.call('HDEL', KEY.job .. id, 'reason', 'iterations', 'cost')
   set_fields(KEY.job .. id, fields)
-  if keep_bytes then
-    redis.call('DEL', KEY.start .. id)
-    if (tonumber(job.size) or 0) > keep_bytes then redis.call('UNLINK', KEY.problem .. id) end
-  end
-  if job.schedule then run_ended(id, state, job.schedule) end
+  if keep_bytes then redis.call('DEL', KEY.start .. id) end
   for _, prefix in ipairs({KEY.job, KEY.problem, KEY.start, KEY.result}) do
     redis.call('PEXPIREAT', prefix .. id, expires)
+  end
+  local bulky = keep_bytes and (tonumber(job.size) or 0) > keep_bytes
+  if job.schedule then
+    run_ended(id, expires, bulky)
+  elseif bulky then
+    redis.call('UNLINK', KEY.problem .. id)
   end
   redis.call('ZADD', KEY.jobs .. state, job.order, id)
   redis.call('ZADD', KEY.expiry, expires, id)

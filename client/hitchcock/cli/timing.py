@@ -1,0 +1,55 @@
+"""Times, lengths of time and runs, as the tables of schedules and of the fleet show them."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
+
+from hitchcock.files.display import columns
+
+if TYPE_CHECKING:
+    from hitchcock.store.history import Run
+    from hitchcock.store.overview import ScheduleView
+    from hitchcock.store.schedules import Schedule
+
+_UNITS = (("d", 86_400), ("h", 3600), ("min", 60))
+
+
+def span(length: float | timedelta) -> str:
+    """A rough length of time, as in "45 s" and "3 h"."""
+    seconds = max(0.0, length.total_seconds() if isinstance(length, timedelta) else length)
+    for unit, size in _UNITS:
+        if seconds >= 2 * size:
+            return f"{seconds / size:.0f} {unit}"
+    return f"{seconds:.0f} s"
+
+
+def local(moment: datetime, schedule: "Schedule") -> str:
+    """A time on the clock of a schedule's zone."""
+    return f"{moment.astimezone(ZoneInfo(schedule.timezone)):%a %Y-%m-%d %H:%M:%S %Z}"
+
+
+def rule(schedule: "Schedule") -> str:
+    if schedule.cron is None:
+        return f"every {schedule.every:.12g} s"
+    return f"{schedule.cron} ({schedule.timezone})"
+
+
+def next_run(schedule: "Schedule") -> str:
+    return "paused" if schedule.paused else local(schedule.next_times[0], schedule)
+
+
+def outcome(run: "Run[Any] | None") -> str | None:
+    """A result's status, or else the run's state."""
+    if run is None:
+        return None
+    return run.state if run.status is None else run.status.name.lower().replace("_", " ")
+
+
+def schedule_table(schedules: "Iterable[ScheduleView]") -> list[str]:
+    rows = (
+        (each.name, each.problem, rule(each), next_run(each), outcome(last_run), each.missed)
+        for each, last_run in schedules
+    )
+    headings = ["Schedule", "Problem", "When", "Next run", "Last run", "Missed"]
+    return columns(headings, rows, right=["Missed"])
