@@ -10,7 +10,7 @@ ARGS ?=
 .PHONY: run test lint bench chaos constraints clean
 
 run: $(VENV)/has-worker
-	$(BIN)/hitchcock solve examples/h03abf.dat --maxit 200
+	$(BIN)/hitchcock solve examples/example.json --maxit 200
 
 # The solver compiles first, so that no test waits for it. Most tests wait on other processes
 # rather than compute, so more run at once than a small machine has cores.

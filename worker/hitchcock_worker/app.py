@@ -72,7 +72,8 @@ def _on_logging(**_: Any) -> None:
 
 
 def _on_init(**_: Any) -> None:
-    solving.warm_up()
+    with logs.stderr_in_format(runtime.settings()):
+        solving.warm_up()
     # Pool processes then share these pages for good, and their collections stay short.
     gc.freeze()
 

@@ -1,10 +1,12 @@
 """A worker's log: one line a record on stderr, as text or as JSON."""
 
+import io
 import json
 import logging
 import re
 import sys
 import warnings
+from contextlib import AbstractContextManager, nullcontext, redirect_stderr
 from datetime import UTC, datetime
 
 from hitchcock.files.display import printable
@@ -30,6 +32,18 @@ def configure(settings: Settings) -> None:
     if level > logging.DEBUG:
         for name in _CHATTY:
             logging.getLogger(name).setLevel(max(level, logging.WARNING))
+
+
+def stderr_in_format(settings: Settings) -> AbstractContextManager[object]:
+    """Meanwhile, what is printed on stderr is logged instead, if it would break a JSON log."""
+    return redirect_stderr(_Records()) if settings.log_format == "json" else nullcontext()
+
+
+class _Records(io.StringIO):
+    def write(self, text: str) -> int:
+        if text.strip():
+            logging.getLogger("hitchcock.worker").info("%s", text)
+        return len(text)
 
 
 class TextLines(logging.Formatter):

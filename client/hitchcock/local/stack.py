@@ -98,7 +98,7 @@ class EmbeddedStack(Stack):
 
     def __init__(self, concurrency: int | None = None, **settings: object) -> None:
         # A port in the environment is meant for a lasting worker, which may have taken it.
-        quiet = {"log_level": "error", "metrics_port": ""}
+        quiet = {"log_level": "error", "log_format": "text", "metrics_port": ""}
         environment = worker_environment(quiet | settings | {"concurrency": concurrency})
         worker = worker_command()
         scratch = scratch_folder()
