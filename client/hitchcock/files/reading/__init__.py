@@ -7,7 +7,8 @@ what could be read in two ways, and leaves a note of whatever it decides or skip
 """
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from hitchcock.files.display import printable
@@ -63,9 +64,8 @@ def read(
     options: dict[str, Any] = {name: value for name, value in flags.items() if value}
     options |= {} if decimals is None else {"decimals": decimals}
     gathering = Gathering(hints, {"supply": supply, "demand": demand, "capacities": capacities})
-    problem = gathering.problem(path, options)
-    _tell(gathering.notes, on_note)
-    return problem
+    with _telling(gathering.notes, on_note):
+        return gathering.problem(path, options)
 
 
 def read_quantities(
@@ -73,15 +73,18 @@ def read_quantities(
 ) -> tuple[list[Any] | None, list[Any] | None]:
     """Only supplies and demands, in the order of a problem's places."""
     gathering = Gathering(hints, {"supply": supply, "demand": demand})
-    found = {
-        noun: values.tolist()
-        for noun, values in gathering.quantities(problem, "the problem").items()
-    }
-    _tell(gathering.notes, on_note)
+    with _telling(gathering.notes, on_note):
+        arrays = gathering.quantities(problem, "the problem")
+    found = {noun: values.tolist() for noun, values in arrays.items()}
     return found.get("supply"), found.get("demand")
 
 
-def _tell(notes: list[str], on_note: OnNote) -> None:
-    for note in dict.fromkeys(notes):
+@contextmanager
+def _telling(notes: list[str], on_note: OnNote) -> Iterator[None]:
+    """Pass the notes on after a refusal too: a skipped row is often its cause."""
+    try:
+        yield
+    finally:
         if on_note is not None:
-            on_note(note)
+            for note in dict.fromkeys(notes):
+                on_note(note)

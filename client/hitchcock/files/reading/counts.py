@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from itertools import accumulate, chain
+from math import isclose
 
 from hitchcock.files.display import counted
 from hitchcock.files.reading.figures import COST, Array, Kind, read_cells
@@ -28,13 +29,16 @@ class Counts:
         self.needed = self.m + self.n + self.m * self.n
         self.found = sum(self.lengths) - 2
 
-    def is_tableau(self) -> bool:
-        """Whether the counts are followed by a tableau, which has just as many numbers."""
-        return (
-            len(self.lengths) == self.m + 2
-            and self.lengths[1:] == ([self.n + 1] * self.m + [self.n])
-            and self.m > 1
-        )
+    def precede_tableau(self) -> bool:
+        """Whether what follows has the lines of a tableau, which has just as many numbers."""
+        m, n = self.m, self.n
+        shaped = len(self.lengths) == m + 2 > 3 and self.lengths[1:] == [n + 1] * m + [n]
+        return shaped and not self._is_balanced(list(chain(*self.lines[1:])))
+
+    def _is_balanced(self, cells: list[str]) -> bool:
+        """Whether these cells start with supplies and demands of equal totals."""
+        values = list(map(rough, cells[: self.m + self.n]))
+        return isclose(sum(values[: self.m]), sum(values[self.m :]))
 
     def check_size(self) -> None:
         if self.found != self.needed:
@@ -50,7 +54,7 @@ class Counts:
         grid, m, n = self.grid, self.m, self.n
         cells = list(chain.from_iterable(self.lines))
         starts = list(accumulate(self.lengths, initial=0))
-        if hints.layout is None:
+        if hints.layout is None and m and n:
             self._check_order(cells[2:], {at - 2 for at in starts})
 
         def locate(position: int) -> tuple[int, int]:
@@ -80,13 +84,10 @@ class Counts:
         """Refuse a file that has the right count of numbers, but seems to order them otherwise."""
         m, n = self.m, self.n
 
-        def balanced(first: int) -> bool:
-            values = list(map(rough, cells[first : first + m + n]))
-            return abs(sum(values[:m]) - sum(values[m:])) < 1e-6
-
         rows_first = breaks >= {*range(0, m * n + 1, n)}
         rows_last = breaks >= {*range(m + n, self.needed, n)}
-        if rows_first and not balanced(0) and (not rows_last or balanced(m * n)):
+        quantities_last = not rows_last or self._is_balanced(cells[m * n :])
+        if rows_first and quantities_last and not self._is_balanced(cells):
             fault = "the costs seem to come before the supplies and demands"
         elif m != n and self.lengths[1:3] == [n, m] and rows_last:
             fault = "the demands seem to come before the supplies"
@@ -101,20 +102,17 @@ class Counts:
 
 
 def find_counts(grid: Grid, hints: Hints) -> Counts | None:
-    """The first line of two counts that has only titles above it and numbers below."""
+    """A line of two counts near the top, by choice one with the right count of numbers below."""
     found = []
     for row in range(hints.layout == "h03abf", min(len(grid.rows), 10)):
         cells = _values(grid, row)
-        alone = len(cells) == 2 or hints.layout or row == len(grid.rows) - 1
+        alone = len(cells) == 2 or hints.layout or len(grid.rows) == 1
         if alone and len(cells) >= 2 and all(map(_COUNT.fullmatch, cells[:2])):
             found.append(Counts(grid, row))
-        if row and cells and not any(map(is_word, cells)):
+        # A title has a word in it, or is a lone number such as a year.
+        if len(cells) > 1 and not any(map(is_word, cells)):
             break
-    return (
-        next((counts for counts in found if counts.found == counts.needed), found[0])
-        if found
-        else None
-    )
+    return max(found, key=lambda counts: counts.found == counts.needed, default=None)
 
 
 def _values(grid: Grid, row: int) -> list[str]:

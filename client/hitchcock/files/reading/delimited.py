@@ -31,20 +31,30 @@ def text_grid(text: str, name: str, hints: Hints, notes: list[str]) -> Grid:
 
 
 def _split(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
-    if '"' not in text:
-        for line in text.split("\n"):
-            cells = line.split(delimiter)
-            padded = " " in line or not line.isascii() or (delimiter != "\t" and "\t" in line)
-            yield [cell.strip() for cell in cells] if padded else cells
-        return
+    if '"' in text:
+        rows = _unquoted(text, delimiter, name)
+    else:
+        rows = (line.split(delimiter) for line in text.split("\n"))
+    return (list(map(str.strip, cells)) for cells in rows) if _is_padded(text, delimiter) else rows
+
+
+def _is_padded(text: str, delimiter: str) -> bool:
+    """Whether any cell may have space round it. Trimming millions that have none takes a while."""
+    edges = [pair for edge in (delimiter, "\n", '"') for pair in (f" {edge}", f"{edge} ")]
+    spaces = "\t\xa0\u2009\u202f\u3000".replace(delimiter, "")
+    return " " in text[:1] + text[-1:] or any(piece in text for piece in (*edges, *spaces))
+
+
+def _unquoted(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line_number = 1
+    line_number, unpaired = 1, text.count('"') % 2
     try:
         for cells in reader:
-            if reader.line_num > line_number and text.count('"') % 2:
+            several_lines = reader.line_num > line_number
+            if unpaired and "\n" in "".join(cells):
                 raise csv.Error
             line_number = reader.line_num + 1
-            yield [" ".join(cell.split()) for cell in cells]
+            yield [" ".join(cell.split()) for cell in cells] if several_lines else cells
     except csv.Error:
         raise InputError(f"{name}, line {line_number}: a quotation mark is not closed.") from None
 

@@ -69,6 +69,10 @@ def read_cells(
 
 
 def _batches(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> Iterator[list[str]]:
+    if len(columns) == 1:
+        for at in range(0, len(rows), _BATCH):
+            yield grid.column(columns[0], rows[at : at + _BATCH])
+        return
     start, stop = columns[0], columns[-1] + 1
     adjacent = stop - start == len(columns)
     batch: list[str] = []

@@ -1,10 +1,11 @@
 """Where in a grid a tableau lies, and what its words say about its rows and columns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hitchcock.files.reading.grid import Grid, quoted
+from hitchcock.files.reading.header import find_header
 from hitchcock.files.reading.hints import Hints
-from hitchcock.files.reading.numerals import is_figure, is_number, is_word, rough
+from hitchcock.files.reading.numerals import is_figure, is_number, is_units, is_word, rough
 from hitchcock.files.reading.words import is_corner, label_role
 
 _LABEL_COLUMNS = 4
@@ -30,16 +31,19 @@ class Frame:
 
 
 def find_frame(grid: Grid, hints: Hints) -> Frame:
+    if not any(is_number(cell) for row in grid.rows for cell in row):
+        raise grid.error("there are no figures in it.")
+    grid = _without_margin(grid)
     reaches = [_reach(row) for row in grid.rows]
     last = max(reaches)
-    if last < 0 or not any(is_number(cell) for row in grid.rows for cell in row):
-        raise grid.error("there are no figures in it.")
     first = next(
         (at for at, reach in enumerate(reaches) if _spans(grid.rows[at], reach, last)),
         reaches.index(last),
     )
-    frame = Frame(grid, header=_find_header(grid, first, last))
+    frame = Frame(grid, header=find_header(grid, first, last))
     start = first if frame.header is None else min(first, frame.header)
+    while frame.header is None and start and _is_sparse_row(grid, start - 1):
+        start -= 1
     frame.rows = _figure_rows(grid, start, frame.header)
     if not frame.rows:
         raise grid.error("there are headings, but no figures under them.")
@@ -60,6 +64,17 @@ def is_short(frame: Frame, row: int) -> bool:
     return filled[0] == 0 and filled[-1] < frame.columns[-1]
 
 
+def _without_margin(grid: Grid) -> Grid:
+    """The grid from the table's first column on. A title may well start further left."""
+    rows = [row for row, cells in enumerate(grid.rows) if sum(map(is_figure, cells[-50:])) > 1]
+    if any(grid.rows[row][0] for row in rows) or not rows:
+        return grid
+    margin = min(grid.filled(row)[0] for row in rows)
+    grid.note_skipped(row for row, cells in enumerate(grid.rows) if not any(cells[margin:]))
+    inner = grid.keeping((number, cells[margin:]) for number, cells in grid.numbered())
+    return replace(inner, first_column=grid.first_column + margin)
+
+
 def _reach(cells: list[str]) -> int:
     """The last column with a figure."""
     return next((at for at in reversed(range(len(cells))) if is_figure(cells[at])), -1)
@@ -69,38 +84,14 @@ def _spans(cells: list[str], reach: int, last: int) -> bool:
     """Whether a row of figures is as wide as the table, give or take its corner."""
     figures = sum(map(is_figure, cells))
     words = sum(map(is_word, cells))
-    return reach >= last - 1 and figures >= min(2, last) and (figures >= words or reach == last)
+    fewest = 1 if label_role(cells[0]) == "demand" else min(2, last)
+    return reach >= last - 1 and figures >= fewest and (figures >= words or reach == last)
 
 
-def _find_header(grid: Grid, first: int, last: int) -> int | None:
-    cells = grid.rows[first]
-    needed = max(1, sum(map(is_figure, cells)) - 2)
-    if any(label_role(cell) for cell in cells[1:][-3:]) and label_role(cells[-1]) != "demand":
-        return first
-    if first + 1 < len(grid.rows) - 1 and _is_wordy(grid.rows[first + 1], needed, last):
-        return first + 1
-    above = [row for row in range(first) if _is_wordy(grid.rows[row], needed, last)]
-    # A row of units repeats itself, and a row of names does not.
-    distinct = [row for row in above if not _repeats(grid.rows[row][: last + 1])]
-    if above:
-        return (distinct or above)[-1]
-    cornered = is_word(cells[0]) and is_corner(cells[0]) and not is_number(grid.cell(first, last))
-    mixed = not is_number(cells[0]) and is_corner(cells[0]) and any(map(is_word, cells[1:last]))
-    return (
-        first if cornered or mixed or (not cells[0] and is_word(grid.cell(first, last))) else None
-    )
-
-
-def _is_wordy(cells: list[str], needed: int, last: int) -> bool:
-    inner = [cell for cell in cells[1 : last + 1] if cell]
-    words, numbers = sum(map(is_word, inner)), sum(map(is_number, inner))
-    ends_in_figure = len(cells) > last and is_number(cells[last]) and not is_corner(cells[0])
-    return len(inner) >= needed and words > numbers and not ends_in_figure
-
-
-def _repeats(cells: list[str]) -> bool:
-    filled = list(filter(None, cells))
-    return len(set(filled)) < len(filled)
+def _is_sparse_row(grid: Grid, row: int) -> bool:
+    """Whether a row just above the table belongs to it, though most of its costs are empty."""
+    cells, adjacent = grid.rows[row], grid.row_numbers[row] + 1 == grid.row_numbers[row + 1]
+    return adjacent and len(cells) == len(grid.rows[row + 1]) and not any(map(is_word, cells))
 
 
 def _figure_rows(grid: Grid, start: int, header: int | None) -> list[int]:
@@ -108,7 +99,7 @@ def _figure_rows(grid: Grid, start: int, header: int | None) -> list[int]:
     rows = [row for row in range(start, len(grid.rows)) if row != header]
     while rows and _is_note(grid.rows[rows[-1]]):
         rows.pop()
-    while rows and not any(map(is_figure, grid.rows[rows[0]])):
+    while rows and (is_units(cells := grid.rows[rows[0]]) or not any(map(is_figure, cells))):
         rows.pop(0)
     return [row for row in rows if not _is_lone_word(grid.rows[row])]
 
@@ -152,7 +143,9 @@ def _holds_names(frame: Frame, column: int) -> bool:
     words, numbers = sum(map(is_word, cells)), sum(map(is_number, cells))
     # Names may be numbers, but a figure with a typing error must not turn its column into names.
     labelled = frame.header is not None and is_corner(frame.grid.cell(frame.header, column))
-    return words > numbers or (words > 0 and column == 0 and labelled)
+    return words > numbers or (
+        words > 0 and column == 0 and labelled and not _holds_names(frame, 1)
+    )
 
 
 def _find_labelled_row(frame: Frame, reaches: list[int], hints: Hints) -> str | None:

@@ -15,7 +15,12 @@ from hitchcock.files.reading.joining import join_capacities, join_quantities, jo
 from hitchcock.files.reading.layouts import read_capacities, read_network
 from hitchcock.files.reading.network import Network, Side
 from hitchcock.files.reading.quantities import PLACE, QuantityList, carve_lists, read_list
-from hitchcock.files.reading.sheets import named_sheet, one_sheet, sheets_by_role
+from hitchcock.files.reading.sheets import (
+    is_labelled_tableau,
+    named_sheet,
+    one_sheet,
+    sheets_by_role,
+)
 from hitchcock.files.reading.sources import Source, Structured, open_source
 from hitchcock.files.reading.structured import problem_of_map
 from hitchcock.files.reading.workbook import Workbook
@@ -77,7 +82,7 @@ class Gathering:
         grid, beside = carve_lists(grid)
         tables = beside | tables
         network = self._costs_and_quantities(grid, tables, book)
-        if book and network.capacities is None and self.hints.sheet is None:
+        if book and network.capacities is None:
             tables |= self._spare_sheets(book, ["capacities"], [grid, *tables.values()])
         if "capacities" in tables:
             sizes = network.sources.count, network.destinations.count
@@ -96,7 +101,9 @@ class Gathering:
     ) -> Network:
         """Read the costs. Other sheets give the quantities that neither they nor the user do."""
         wanted = [noun for noun in PLACE if noun not in tables]
-        spare = self._spare_sheets(book, wanted, [grid, *tables.values()]) if book else {}
+        spare = {}
+        if book and wanted and not is_labelled_tableau(grid):
+            spare = self._spare_sheets(book, wanted, [grid, *tables.values()])
         lists = {
             noun: self._list(table, noun)
             for noun, table in (tables | spare).items()

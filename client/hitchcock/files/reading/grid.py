@@ -36,7 +36,8 @@ class Grid:
         return cells[column] if column < len(cells) else ""
 
     def column(self, column: int, rows: Iterable[int]) -> list[str]:
-        return [self.cell(row, column) for row in rows]
+        chosen = map(self.rows.__getitem__, rows)
+        return [cells[column] if column < len(cells) else "" for cells in chosen]
 
     def filled(self, row: int) -> list[int]:
         """The columns in which a row has something."""
@@ -100,8 +101,12 @@ class Grid:
 
     def keeping(self, rows: Iterable[tuple[int, list[str]]]) -> "Grid":
         """This grid with other rows, each given with its number."""
-        kept = [(number, cells) for number, cells in rows if any(cells)]
-        return replace(self, rows=[row for _, row in kept], row_numbers=[at for at, _ in kept])
+        numbers, kept = [], []
+        for number, cells in rows:
+            if any(cells):
+                numbers.append(number)
+                kept.append(cells)
+        return replace(self, rows=kept, row_numbers=numbers)
 
     def numbered(self) -> Iterable[tuple[int, list[str]]]:
         return zip(self.row_numbers, self.rows, strict=True)

@@ -1,5 +1,6 @@
 """A list of lanes: a row for each open route, perhaps with its places' quantities."""
 
+from itertools import chain
 from math import inf
 
 import numpy as np
@@ -12,29 +13,42 @@ from hitchcock.files.reading.headings import Header, possible_headers
 from hitchcock.files.reading.hints import ROLES, Hints
 from hitchcock.files.reading.network import Network, Side
 from hitchcock.files.reading.numerals import is_figure, is_number, is_word
-from hitchcock.files.reading.words import is_profit, label_role, name_key
+from hitchcock.files.reading.words import is_profit, label_role, loose_key, name_key
 
 _ENDS = ("source", "destination")
 _NO_PLACE = frozenset({"", "Total", "TOTAL", "total"})
 
 
-def find_lanes_header(grid: Grid, hints: Hints, value: str = "cost") -> Header | None:
-    """The row that heads a source, a destination and a `value`."""
+def find_lanes_header(grid: Grid, hints: Hints, value: str | None = "cost") -> Header | None:
+    """The row that heads a source, a destination and, unless it is None, a `value`."""
     found = None
     for header in possible_headers(grid, hints, ROLES):
         roles = header.candidates
         for end in _ENDS:
             if end not in roles and roles.get("end"):
                 roles[end] = [roles["end"].pop(0)]
-        if not all(role in roles for role in (*_ENDS, value)):
+        if not all(role in roles for role in (*_ENDS, value or "source")):
             continue
+        column = roles[value or "destination"][0]
         # A title may have the same words, so the last such row before the figures counts.
-        below = grid.column(roles[value][0], range(header.row + 1, len(grid.rows))[:1])
-        if found is None or is_word(grid.cell(header.row, roles[value][0])):
+        if found is None or is_word(grid.cell(header.row, column)):
             found = header
-        if any(map(is_figure, below)):
+        if any(map(is_figure, chain(*grid.rows[header.row + 1 : header.row + 2]))):
             break
     return found
+
+
+def refuse_lanes_without_cost(grid: Grid, hints: Hints) -> None:
+    header = find_lanes_header(grid, hints, None)
+    if header is None or header.row + 1 == len(grid.rows):
+        return
+    ends = [column for end in _ENDS for column in header.candidates[end]]
+    if len(ends) == 2 and all(is_word(grid.cell(-1, column)) for column in ends):
+        spare = [column for column in grid.filled(header.row) if column not in ends]
+        raise grid.error(
+            f"{grid.row_name(header.row)} heads a source and a destination, but no cost. "
+            f"Name its column, as in --column cost={grid.letter(min(spare, default=2))}."
+        )
 
 
 def plain_lanes_header(grid: Grid, hints: Hints) -> Header | None:
@@ -92,7 +106,7 @@ def _lane_rows(header: Header, columns: dict[str, int], value: str) -> list[int]
         usual = len(cells) >= needed and cells[source] and cells[destination] not in _NO_PLACE
         if usual and len(cells) == width and cells[figure][-1:].isdigit():
             rows.append(row)
-        elif cells == headings or _is_remark(grid, row, columns, first=not rows):
+        elif cells == headings or _is_remark(grid, row, columns):
             skipped.append(row)
         else:
             _check_length(grid, row, columns, needed, width)
@@ -102,16 +116,15 @@ def _lane_rows(header: Header, columns: dict[str, int], value: str) -> list[int]
     return rows
 
 
-def _is_remark(grid: Grid, row: int, columns: dict[str, int], *, first: bool) -> bool:
+def _is_remark(grid: Grid, row: int, columns: dict[str, int]) -> bool:
+    """Whether a row is a total, a note or a row of units."""
     ends = [grid.cell(row, columns[end]) for end in _ENDS]
     others = [grid.cell(row, at) for role, at in columns.items() if role not in _ENDS]
-    if any(label_role(end) == "total" for end in ends) or (
-        not all(ends) and name_key("".join(ends)).endswith(" total")
-    ):
+    subtotal = not all(ends) and name_key("".join(ends)).endswith(" total")
+    if subtotal or "total" in map(label_role, ends):
         return True
-    if any(map(is_figure, others)):
-        return False
-    return not all(ends) or (first and all(map(is_word, others)) and "#" not in "".join(others))
+    placeless = not all(ends) or all(end.startswith(("(", "[", "-")) for end in ends)
+    return placeless and not any(map(is_number, others))
 
 
 def _check_length(grid: Grid, row: int, columns: dict[str, int], needed: int, width: int) -> None:
@@ -152,10 +165,24 @@ def _side(
     index = {name: position[first] for name, first in same.items()} | {"": -1}
     places = np.fromiter(map(index.__getitem__, cells), np.int64, len(cells))
     side = Side(len(names), names)
-    if noun in columns and any(grid.column(columns[noun], rows)):
+    if noun in columns and any(grid.cell(row, columns[noun]) for row in rows):
         side.quantities = _repeated_quantities(grid, rows, columns[noun], places, names, noun)
         side.origin = grid.column_name(columns[noun])
+        _refuse_near_twins(grid, rows, columns[end], side)
     return side, places
+
+
+def _refuse_near_twins(grid: Grid, rows: list[int], column: int, side: Side) -> None:
+    """A place that is spelt in two ways would have its quantity counted twice."""
+    seen: dict[tuple[str, object], str] = {}
+    for name, quantity in zip(side.names or (), np.asarray(side.quantities).tolist(), strict=True):
+        if (twin := seen.setdefault((loose_key(name), quantity), name)) != name:
+            raise grid.error_at(
+                rows[grid.column(column, rows).index(name)],
+                column,
+                f"{quoted(name)} and {quoted(twin)} seem to be one place. "
+                "Spell them alike, or if they are two, give them names that differ more.",
+            )
 
 
 def _repeated_quantities(

@@ -1,15 +1,24 @@
 """Telling the layouts apart."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 from hitchcock.errors import InputError
-from hitchcock.files.reading.counts import find_counts
+from hitchcock.files.reading.counts import Counts, find_counts
 from hitchcock.files.reading.figures import CAPACITY
 from hitchcock.files.reading.grid import Grid, quoted
 from hitchcock.files.reading.hints import Hints
-from hitchcock.files.reading.lanes import find_lanes_header, plain_lanes_header, read_lanes
+from hitchcock.files.reading.lanes import (
+    find_lanes_header,
+    plain_lanes_header,
+    read_lanes,
+    refuse_lanes_without_cost,
+)
 from hitchcock.files.reading.network import Network
+from hitchcock.files.reading.numerals import is_word
 from hitchcock.files.reading.outline import Sizes
 from hitchcock.files.reading.tableau import read_tableau
-from hitchcock.files.reading.words import name_key
+from hitchcock.files.reading.words import label_role, name_key
 
 
 def read_network(grid: Grid, sizes: Sizes, hints: Hints) -> Network:
@@ -20,27 +29,40 @@ def read_network(grid: Grid, sizes: Sizes, hints: Hints) -> Network:
     if hints.layout in (None, "lanes"):
         if header := find_lanes_header(grid, hints) or plain_lanes_header(grid, hints):
             return read_lanes(header)
-        if hints.layout:
-            raise grid.error(
-                "found no headings of a source, a destination and a cost. "
-                "Name the columns, as in --column source=A --column destination=B --column cost=C."
-            )
+        refuse_lanes_without_cost(grid, hints)
+    if hints.layout == "lanes":
+        raise grid.error(
+            "found no headings of a source, a destination and a cost. "
+            "Name the columns, as in --column source=A --column destination=B --column cost=C."
+        )
     counts = None if hints.layout == "tableau" else find_counts(grid, hints)
-    if counts is None:
-        if hints.layout in ("counts", "h03abf"):
-            raise grid.error("found no line with the numbers of sources and destinations.")
-        return read_tableau(grid, sizes, hints)
-    if hints.layout is None and counts.is_tableau():
+    if counts is not None:
+        return counts.read(hints) if hints.layout else _counts_or_tableau(counts, sizes, hints)
+    if hints.layout in ("counts", "h03abf"):
+        raise grid.error("found no line with the numbers of sources and destinations.")
+    return read_tableau(grid, sizes, hints)
+
+
+def _counts_or_tableau(counts: Counts, sizes: Sizes, hints: Hints) -> Network:
+    """Two numbers on a line may also stand above a tableau, or be the top of a narrow one."""
+    grid = counts.grid
+    if counts.precede_tableau():
         grid.note_skipped(range(counts.start + 1))
         return read_tableau(grid.keeping(list(grid.numbered())[counts.start + 1 :]), sizes, hints)
-    if hints.layout is None and counts.found != counts.needed:
-        # Two numbers may also start a narrow tableau. If they do not, the count is at fault.
-        try:
-            if max(counts.lengths) <= 3 and (len(set(counts.lengths[1:-1])) <= 1):
-                return read_tableau(grid, sizes, hints)
-        except InputError:
-            pass
-    return counts.read(hints)
+    fitting = counts.found == counts.needed
+    tableau = None
+    labelled = not fitting and any(label_role(row[0]) for row in grid.rows if is_word(row[0]))
+    if labelled or (max(counts.lengths) <= 3 and not (fitting and counts.start)):
+        with suppress(InputError):
+            tableau = read_tableau(replace(grid, notes=[]), sizes, hints)
+    if tableau is None or (fitting and None in sizes and not tableau.is_balanced()):
+        return counts.read(hints)
+    if fitting:
+        raise grid.error(
+            f"{grid.row_name(counts.start)} could count the sources and destinations, or be the "
+            "top of a tableau. Pass --layout counts or --layout tableau."
+        )
+    return read_tableau(grid, sizes, hints)
 
 
 def read_capacities(grid: Grid, sizes: Sizes, hints: Hints) -> Network:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isclose
 
 from hitchcock.files.reading.figures import Array
 from hitchcock.files.reading.grid import Grid, quoted
@@ -32,6 +33,10 @@ class Network:
     capacities: Array | None = None
     profits: bool = False
     """Whether the costs are headed as profits."""
+
+    def is_balanced(self) -> bool:
+        supply, demand = self.sources.quantities, self.destinations.quantities
+        return supply is not None and demand is not None and isclose(supply.sum(), demand.sum())
 
     def turn(self) -> None:
         """Swap a matrix's rows and columns."""

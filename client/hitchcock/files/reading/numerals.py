@@ -63,6 +63,13 @@ def is_word(cell: str) -> bool:
     return bool(cell) and not is_figure(cell)
 
 
+def is_units(cells: list[str]) -> bool:
+    """Whether a row under a header gives units, such as EUR and t, rather than a place."""
+    placeless = not is_word(cells[0]) or cells[0].startswith(("(", "["))
+    worded = not cells[0] or any(map(is_word, cells))
+    return placeless and worded and not any(map(is_number, cells))
+
+
 def is_ambiguous(cell: str) -> bool:
     """Whether the value hangs on the decimal mark, as that of 1.234 does."""
     return len(set(readings(cell).values())) > 1

@@ -14,8 +14,8 @@ from itertools import product
 from hitchcock.errors import InputError
 from hitchcock.files.reading.frame import Frame, is_short
 from hitchcock.files.reading.hints import Hints
-from hitchcock.files.reading.numerals import is_figure, is_number, rough
-from hitchcock.files.reading.words import is_corner, name_key
+from hitchcock.files.reading.numerals import is_figure, is_number, is_word, rough
+from hitchcock.files.reading.words import heading_role, is_corner, label_role, name_key
 
 Sizes = tuple[int | None, int | None]
 """How many supplies and demands other files give, where they give any."""
@@ -43,24 +43,26 @@ class Outline:
         frame, grid = self.frame, self.frame.grid
         if self.names is not None and column < self.names < frame.columns[-1]:
             return True
-        if self.header is None or frame.supply is None or not grid.cell(self.header, column):
+        if self.header is None or frame.supply is None or column < frame.supply:
             return False
-        if self.demand is None:
-            return frame.columns[0] < frame.supply < column
-        return not grid.cell(self.demand, column) and frame.columns[0] < frame.supply < column
+        follows_costs = any(c != self.names for c in frame.columns[:2] if c < frame.supply)
+        demanded = self.demand is not None and grid.cell(self.demand, column)
+        return follows_costs and bool(grid.cell(self.header, column)) and not demanded
 
     @cached_property
     def demand_columns(self) -> list[int]:
-        """Where the demands stand. A row that lacks its corner cell has them further left."""
-        grid, row = self.frame.grid, self.demand
+        """Where the demands stand. Without its corner cell, a row is not in line with the rest."""
+        grid, row, count = self.frame.grid, self.demand, len(self.columns)
         if row is None:
             return []
-        numbers = [c for c in grid.filled(row) if is_number(grid.cell(row, c))]
-        ragged = len(grid.rows[row]) <= self.frame.columns[-1]
-        unlabelled = self.names is not None and numbers[:1] == [0]
-        if ragged and len(numbers) - len(self.columns) in ((0, 1) if unlabelled else (0,)):
-            return numbers[: len(self.columns)]
-        return self.columns
+        cells = grid.rows[row]
+        numbers = [column for column, cell in enumerate(cells) if is_number(cell)]
+        ragged = len(cells) <= self.frame.columns[-1]
+        if ragged and self.names == 0 and numbers[:1] == [0] and len(numbers) == count + 1:
+            return numbers[:-1]
+        cornered = self.header is not None and is_corner(grid.cell(self.header, 0))
+        labelled = self.columns[0] == 0 and label_role(cells[0]) == "demand" and not cornered
+        return numbers if (ragged or labelled) and len(numbers) == count else self.columns
 
     def supplies(self) -> list[str]:
         return [] if self.supply is None else self.frame.grid.column(self.supply, self.rows)
@@ -91,9 +93,15 @@ class Outline:
     def gaps(self) -> int:
         """How many quantities and headings are not there."""
         gaps = sum(not is_number(cell) for cell in self.supplies() + self.demands())
-        if self.header is not None and not is_short(self.frame, self.header):
-            gaps += sum(not self.frame.grid.cell(self.header, c) for c in self.columns)
-        return gaps
+        if self.header is None:
+            return gaps
+        grid = self.frame.grid
+        cells = grid.rows[self.header]
+        if self.columns[0] == 0 and is_corner(cells[0]):
+            gaps += heading_role(cells[0])[0] != "destination" or "/" in cells[0]
+        if is_short(self.frame, self.header):
+            return gaps + (sum(bool(c) and not label_role(c) for c in cells) < len(self.columns))
+        return gaps + sum(not grid.cell(self.header, column) for column in self.columns)
 
     def options(self) -> str:
         """The options that ask for this outline."""
@@ -159,7 +167,9 @@ def _may_be_names(outline: Outline) -> bool:
     if header is not None and header != frame.header:
         cells = [grid.cell(header, column) for column in outline.columns]
         beside = [grid.cell(header, c) for c in (names, outline.supply) if c is not None]
-        unfigured = bool(beside) and not any(map(is_number, beside))
+        unfigured = bool(beside) and all(cell in ("", ".") or is_word(cell) for cell in beside)
+        if names is not None and outline.supply is None and is_short(frame, header):
+            cells, unfigured = [cell for cell in grid.rows[header] if cell], True
         if not _are_distinct(cells) or not (unfigured or _count_up(cells)):
             return False
     if names is not None and names != frame.names:
@@ -199,6 +209,7 @@ def _rank(outline: Outline, sizes: Sizes) -> tuple[int, ...]:
     )
     # A last row that ends early was typed from the left, under the costs.
     moved = outline.demand == outline.frame.rows[-1] and outline.demand_columns != outline.columns
+    moved = moved and outline.demand_columns[0] == 0
     return -outline.gaps(), sized, math.isclose(*outline.totals), outline.corner_fit(), not moved
 
 

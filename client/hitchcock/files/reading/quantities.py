@@ -11,7 +11,7 @@ from hitchcock.files.reading.grid import Grid, quoted
 from hitchcock.files.reading.headings import Header, possible_headers
 from hitchcock.files.reading.hints import Hints
 from hitchcock.files.reading.network import Side, positions_of, read_names
-from hitchcock.files.reading.numerals import is_figure, is_number, is_word, rough
+from hitchcock.files.reading.numerals import is_figure, is_number, is_units, is_word, rough
 from hitchcock.files.reading.words import heading_role, is_corner, label_role
 
 PLACE = {"supply": "source", "demand": "destination"}
@@ -139,7 +139,7 @@ def _list_rows(grid: Grid, start: int, column: int, header: Header | None) -> li
         if not is_number(cell) and any(is_number(grid.cell(row, at)) for at in others):
             continue
         if any(label_role(label) == "total" for label in cells[:column]) or _is_remark(
-            cells, cell, rows
+            cells, cell, first=not rows
         ):
             skipped.append(row)
         elif grid.delimiter and any(cells[width:]):
@@ -155,11 +155,11 @@ def _list_rows(grid: Grid, start: int, column: int, header: Header | None) -> li
     return rows
 
 
-def _is_remark(cells: list[str], quantity: str, rows_so_far: list[int]) -> bool:
-    if any(map(is_figure, cells)) or (quantity.startswith(("#", "=")) and any(cells[1:])):
-        return False
-    units = not rows_so_far and (not cells[0] or quantity.startswith(("(", "[")))
-    return units or (" " in "".join(cells) and sum(map(bool, cells)) == 1)
+def _is_remark(cells: list[str], quantity: str, *, first: bool) -> bool:
+    """Whether a row is a note or gives units. A lone word may be a place that lacks its figure."""
+    if first and (is_units(cells) or quantity.startswith(("(", "["))) and not is_number(quantity):
+        return True
+    return sum(map(bool, cells)) == 1 and " " in "".join(cells) and not any(map(is_figure, cells))
 
 
 def _is_unlabelled_total(grid: Grid, rows: list[int], column: int) -> bool:

@@ -7,8 +7,8 @@ from hitchcock.files.display import listed
 from hitchcock.files.reading.grid import Grid
 from hitchcock.files.reading.hints import Hints
 from hitchcock.files.reading.lanes import find_lanes_header
-from hitchcock.files.reading.numerals import is_number
-from hitchcock.files.reading.quantities import PLACE, find_list_header
+from hitchcock.files.reading.numerals import is_figure, is_number, is_word
+from hitchcock.files.reading.quantities import OTHER, PLACE, find_list_header
 from hitchcock.files.reading.words import heading_role, label_role, name_key
 from hitchcock.files.reading.workbook import Workbook
 
@@ -62,25 +62,32 @@ def _role_in_name(sheet: str) -> str | None:
     return role if role in PLACE else roles.get(role)
 
 
+def is_labelled_tableau(grid: Grid) -> bool:
+    """Whether "supply" and "demand" label a row and a column, one each."""
+    edges = grid.rows[1:10] + grid.rows[10:][-10:]
+    down = {label_role(cell) for row in edges for cell in row[:2] if is_word(cell)}
+    top = (cell for row in grid.rows[:6] for cell in row[1:3] + row[-3:] if is_word(cell))
+    across = set(map(label_role, top))
+    return any(noun in down and OTHER[noun] in across for noun in PLACE)
+
+
 def _roles(grid: Grid, hints: Hints) -> list[str]:
     named = _role_in_name(grid.sheet)
     if find_lanes_header(grid, hints):
         return ["costs"]
     if find_lanes_header(grid, hints, "capacity") and named not in PLACE:
         return ["capacities"]
-    counts = [sum(map(is_number, row[:50])) for row in grid.rows[:50] + grid.rows[-5:]]
-    labels = {label_role(row[0]) for row in grid.rows}
-    is_matrix = sum(count > 1 for count in counts[: len(grid.rows)]) > 1
-    if named == "costs" or (is_matrix and "demand" in labels and named not in PLACE):
+    counts = [sum(map(is_figure, row[:50])) for row in grid.rows[:50]]
+    is_matrix = sum(count > 1 for count in counts) > 1
+    if named == "costs" or (is_matrix and is_labelled_tableau(grid)):
         return ["costs"]
-    headed = _headed_as(grid, hints) or [noun for noun in PLACE if noun in labels and not is_matrix]
+    labels = set() if is_matrix else {label_role(row[0]) for row in grid.rows}
+    headed = _headed_as(grid, hints) or [noun for noun in PLACE if noun in labels]
     if named in PLACE:
         return headed if len(headed) == 2 else [str(named)]
     if named == "capacities":
         return ["capacities" if is_matrix and not headed else "supply"]
-    if (headed and max(counts) <= 3) or not is_matrix:
-        return headed or ["costs"] * (len(grid.rows) > 1 and max(counts) > 1)
-    return ["costs"]
+    return headed or (["costs"] if len(grid.rows) > 1 and max(counts) > 1 else [])
 
 
 def _headed_as(grid: Grid, hints: Hints) -> list[str]:

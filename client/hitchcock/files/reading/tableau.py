@@ -13,8 +13,10 @@ from hitchcock.files.reading.words import is_corner, label_role
 
 def read_tableau(grid: Grid, sizes: Sizes, hints: Hints, kind: Kind = COST) -> Network:
     frame = find_frame(grid, hints)
+    grid = frame.grid
     outline = choose_outline(frame, sizes[::-1] if frame.turned else sizes, hints)
     _check_row_lengths(outline)
+    _check_supply_at_edge(outline)
     nouns = [("source", "supply"), ("destination", "demand")][:: -1 if frame.turned else 1]
     down, across = _rows_side(outline, *nouns[0]), _columns_side(outline, *nouns[1])
     costs = read_figures(grid, outline.rows, outline.columns, kind)
@@ -71,9 +73,9 @@ def _heading_columns(outline: Outline, header: int) -> list[int]:
         return outline.columns
     # One heading is spare. It is either the corner, or the supplies' in words of its own.
     shapes = [re.sub(r"\d+|\b\w$", "#", cells[column]) for column in columns]
-    if outline.supply < outline.columns[0] or shapes[0] != shapes[1] == shapes[-1]:
+    if outline.supply < outline.columns[0] or (count > 1 and shapes[0] != shapes[1] == shapes[-1]):
         return columns[1:]
-    if outline.frame.supply is not None or shapes[-1] != shapes[-2] == shapes[0]:
+    if outline.frame.supply is not None or (count > 1 and shapes[-1] != shapes[-2] == shapes[0]):
         return columns[:-1]
     raise grid.error_at(
         header,
@@ -95,6 +97,15 @@ def _check_row_lengths(outline: Outline) -> None:
                 f"has {len(grid.rows[full])}. Give every route a cost or a -, and put quotes round "
                 f"a name or a number that holds {grid.delimiter!r}."
             )
+
+
+def _check_supply_at_edge(outline: Outline) -> None:
+    grid, supply, last = outline.frame.grid, outline.supply, outline.columns[-1]
+    if supply is not None and outline.columns[0] < supply < last:
+        raise grid.error(
+            f"{grid.column_name(supply)} is headed as the quantities, but there are costs beyond "
+            f"it, in {grid.column_name(last)}. Put each heading over its own column."
+        )
 
 
 def _note_what_is_left(outline: Outline) -> None:

@@ -106,3 +106,9 @@ def is_profit(heading: str) -> bool:
 def name_key(name: str) -> str:
     """Equal for names that differ only in letter case, spacing or how an accent is stored."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def loose_key(name: str) -> str:
+    """Equal for names that differ also in accents, or in punctuation that is not among digits."""
+    text = unicodedata.normalize("NFKD", name_key(name))
+    return re.sub(r"[\u0300-\u036f]|(?<!\d)[ .,'-]+|[ .,'-]+(?!\d)", "", text)

@@ -38,10 +38,11 @@ def flow_picture(plan: Plan) -> Markup:
 
 
 def _ribbons(plan: Plan) -> Markup:
-    rank = {tally.name: at for at, tally in enumerate(plan.sources)}
+    sources = _neighbours_together(plan)
+    rank = {tally.name: at for at, tally in enumerate(sources)}
     # Each destination goes level with its sources, which untangles most crossings.
     destinations = sorted(plan.destinations, key=lambda tally: _level(tally, rank))
-    sides = plan.sources, destinations
+    sides = sources, destinations
     whole = max(sum(float(tally.quantity + tally.left) for tally in side) for side in sides)
     scale = max(260, 11 * max(map(len, sides))) / whole
     height = max(sum(_slot(tally, scale) + _GAP for tally in side) for side in sides)
@@ -60,6 +61,27 @@ def _ribbons(plan: Plan) -> Markup:
     caption += " A red outline is unmet demand." * bool(plan.unmet)
     caption += " A grey outline is unused supply." * bool(plan.unused)
     return tag("figure", picture, tag("figcaption", caption))
+
+
+def _neighbours_together(plan: Plan) -> list[Tally]:
+    """The sources in an order that puts those which share a destination side by side."""
+    waiting = {tally.name: tally for tally in plan.sources}
+    arriving = {tally.name: tally.routes for tally in plan.destinations}
+    ordered = []
+
+    def place(tally: Tally) -> None:
+        ordered.append(waiting.pop(tally.name))
+        for route in tally.routes:
+            for other in arriving[route.destination]:
+                if other.source in waiting:
+                    place(waiting[other.source])
+
+    def neighbours(tally: Tally) -> int:
+        return sum(len(arriving[route.destination]) - 1 for route in tally.routes)
+
+    while waiting:
+        place(min(waiting.values(), key=neighbours))
+    return ordered
 
 
 def _level(destination: Tally, rank: dict[str, int]) -> float:
@@ -123,7 +145,7 @@ def _node(node: _Node, scale: float, colour: str, *, is_source: bool) -> Markup:
     label = tag(
         "text",
         _cut(tally.name, _LONGEST_LABEL + 10 - len(amount)),
-        tag("tspan", amount, dx=6, class_=kind if left else "amount"),
+        tag("tspan", f" · {amount}", class_=kind if left else "amount"),
         x=x - 8 if is_source else x + _NODE + 8,
         y=top + (moved + left) / 2 + 4.5,
         text_anchor="end" if is_source else None,
@@ -189,8 +211,7 @@ def _bar(tally: Tally, top: int, scale: float, limits: list[Number], other: str)
     for route in tally.routes:
         widths[bisect_left(limits, route.unit_cost)] += float(route.quantity) * scale
     *lefts, right = accumulate(widths, initial=float(_LABEL - 40))
-    way = "to" if other == "destination" else "from"
-    about = f"{figure(tally.quantity)} {way} {counted(len(tally.routes), other)}"
+    about = f"{figure(tally.quantity)} · {counted(len(tally.routes), other)}"
     return tag(
         "g",
         tag("title", f"{tally.name}: {about}"),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from hitchcock.exact import Number
 from hitchcock.places import Place
 from hitchcock.problem import Problem
-from hitchcock.result import Result, Shipment, Status
+from hitchcock.result import Result, Status
 
 _UNROUNDED = Context(prec=MAX_PREC)
 _STATUS_WORDS = {
@@ -86,8 +86,14 @@ class Plan:
     @cached_property
     def routes(self) -> list[Route]:
         return [
-            Route(self.source(s.source), self.destination(s.destination), *s[2:], cost_of(s))
-            for s in self.result.shipments
+            Route(
+                self.source(source),
+                self.destination(destination),
+                quantity,
+                _money(cost),
+                _money(_product(quantity, cost)),
+            )
+            for source, destination, quantity, cost in self.result.shipments
         ]
 
     @cached_property
@@ -110,8 +116,11 @@ class Plan:
         """The headline figures that this result has."""
         result = self.result
         facts: list[tuple[str, Number | None]] = [
-            (f"Total {self.measure}", result.total_cost),
-            ("Best possible", None if result.status == Status.OPTIMAL else result.bound),
+            (f"Total {self.measure}", _optional_money(result.total_cost)),
+            (
+                "Best possible",
+                None if result.status == Status.OPTIMAL else _optional_money(result.bound),
+            ),
             ("Shipped", total(route.quantity for route in self.routes) or None),
             ("Unused supply", total(self.unused.values()) or None),
             ("Unmet demand", total(self.unmet.values()) or None),
@@ -127,11 +136,19 @@ def status_words(status: Status) -> str:
     return _STATUS_WORDS[status]
 
 
-def cost_of(shipment: Shipment) -> Number:
-    quantity, unit_cost = shipment.quantity, shipment.unit_cost
+def _product(quantity: Number, unit_cost: Number) -> Number:
     if isinstance(quantity, int) and isinstance(unit_cost, int):
         return quantity * unit_cost
     return _UNROUNDED.multiply(quantity, unit_cost)
+
+
+def _money(value: Number) -> Number:
+    """9.5 as 9.50. The value stays the same."""
+    return value if isinstance(value, int) else _UNROUNDED.add(value, Decimal("0.00"))
+
+
+def _optional_money(value: Number | None) -> Number | None:
+    return None if value is None else _money(value)
 
 
 def total(values: Iterable[Number]) -> Number:
