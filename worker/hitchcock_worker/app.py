@@ -2,17 +2,17 @@
 
 import gc
 import os
+import warnings
 from typing import Any
-from urllib.parse import quote
 
 from celery import Celery, signals
+from celery.exceptions import CPendingDeprecationWarning
 from kombu import Exchange, Queue
 
 from hitchcock.store import keys
-from hitchcock.store.address import Address
 from hitchcock.store.fleet import EVERY_QUEUE
 from hitchcock.store.messages import DEFAULT_QUEUE, celery_queue
-from hitchcock_worker import logs, runtime, solving, tasks
+from hitchcock_worker import logs, runtime, solving, tasks, transport
 from hitchcock_worker.lifecycle import Lifecycle
 
 
@@ -21,11 +21,15 @@ def _create_app() -> Celery:
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         del os.environ[name]
     routes = [celery_queue(DEFAULT_QUEUE if q == EVERY_QUEUE else q) for q in runtime.queues()]
-    app = Celery("hitchcock", fixups=[], backend="hitchcock_worker.transport:Backend")
+    app = Celery(
+        "hitchcock", fixups=[], backend="hitchcock_worker.transport:Backend"
+    )
     app.conf.update(
-        broker_url=_celery_url(runtime.address()),
+        broker_url="hitchcock",  # only a name: the transport has the address
         broker_transport="hitchcock_worker.transport:Transport",
-        broker_transport_options={"health_check_interval": 5},
+        broker_transport_options={
+            "health_check_interval": transport.Channel.health_check_interval,
+        },
         broker_connection_retry_on_startup=True,
         broker_channel_error_retry=True,
         accept_content=["msgpack"],
@@ -37,9 +41,9 @@ def _create_app() -> Celery:
         # The default queue stays `celery`: a chain's next task is its sender's, not ours.
         task_queues=[Queue(route, Exchange(route), route) for route in dict.fromkeys(routes)],
         task_routes={"hitchcock.*": {"queue": keys.CELERY_QUEUE}},
-        control_exchange="hitchcock-control",
-        event_exchange="hitchcock-events",
-        event_queue_prefix="hitchcock-events",
+        control_exchange=transport.CONTROL,
+        event_exchange=transport.EVENTS,
+        event_queue_prefix=transport.EVENTS,
         worker_concurrency=runtime.settings().concurrency or "auto",
         worker_consumer="hitchcock_worker.consumer:Consumer",
         worker_pool_start_method="fork",
@@ -56,19 +60,10 @@ def _create_app() -> Celery:
     return app
 
 
-def _celery_url(address: Address) -> str:
-    """Only for show, and for Flower's page of queue lengths. The transport has the address."""
-    options = address.options
-    user, password = (quote(options[name] or "", safe="") for name in ("username", "password"))
-    login = f"{user}:{password}@" if password else ""
-    if "host" not in options:
-        return f"{'sentinel' if address.sentinels else 'socket'}://{options.get('path', '')}"
-    host = f"[{options['host']}]" if ":" in options["host"] else options["host"]
-    return f"{address.scheme}://{login}{host}:{options['port']}/{options['db']}"
-
-
 def _on_logging(**_: Any) -> None:
     logs.configure(runtime.settings())
+    # Advice about a setting of Celery's that is chosen above, repeated at every reconnection.
+    warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)
 
 
 def _on_init(**_: Any) -> None:

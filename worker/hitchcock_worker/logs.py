@@ -9,11 +9,13 @@ import warnings
 from contextlib import AbstractContextManager, nullcontext, redirect_stderr
 from datetime import UTC, datetime
 
+import billiard.util
+
 from hitchcock.files.display import printable
 from hitchcock.settings import Settings
 
 # At info level these repeat each job event, twice, under Celery's own ids.
-_CHATTY = ("celery", "kombu", "billiard")
+_CHATTY = ("celery", "kombu", "multiprocessing")
 _PASSWORD = re.compile(r"(?<=://)([^\s/:@]*):[^\s/]+@")
 _PASSWORD_IN_QUERY = re.compile(r"(password=)[^\s&]+")
 
@@ -25,10 +27,10 @@ def configure(settings: Settings) -> None:
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
     logging.basicConfig(handlers=[handler], level=level, force=True)
     logging.captureWarnings(True)
-    # Celery's advice for root names an option that this worker lacks, and kombu's about a missing
-    # host name is untrue of a socket or a Sentinel.
+    # Celery's advice for root names an option that this worker lacks.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
-    logging.getLogger("kombu.connection").addFilter(_is_not_about_hostname)
+    # The pool's logger would otherwise print by itself, in no format.
+    billiard.util.get_logger().propagate = True
     if level > logging.DEBUG:
         for name in _CHATTY:
             logging.getLogger(name).setLevel(max(level, logging.WARNING))
@@ -71,10 +73,6 @@ class JsonLines(logging.Formatter):
         if record.exc_info:
             entry["traceback"] = _traceback(record)
         return json.dumps(entry, default=str)
-
-
-def _is_not_about_hostname(record: logging.LogRecord) -> bool:
-    return not str(record.msg).startswith("No hostname was supplied")
 
 
 def _fields(record: logging.LogRecord) -> dict[str, object]:

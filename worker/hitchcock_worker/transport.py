@@ -8,11 +8,13 @@ import logging
 from contextlib import suppress
 from queue import Empty
 from typing import Any
+from urllib.parse import quote
 
 import redis
 from celery.backends.redis import RedisBackend
 from kombu.transport import redis as kombu_redis
 from kombu.transport import virtual
+from kombu.utils.json import loads
 
 from hitchcock.errors import HitchcockError
 from hitchcock.store import fleet, keys
@@ -21,18 +23,32 @@ from hitchcock_worker import runtime
 from hitchcock_worker.events import log_event
 from hitchcock_worker.screening import Unusable, screen
 
+CONTROL, EVENTS = "hitchcock-control", "hitchcock-events"
+
 _REDIS_ERRORS = (redis.RedisError, OSError)
+
+# kombu's bookkeeping must not keep the workers, who can empty a full server, away from it.
+_even_when_full = suppress(redis.OutOfMemoryError)
 
 
 class QoS(kombu_redis.QoS):  # type: ignore[misc]
     """Keeps no copy of a job's message in Redis: the record is enough to send it again."""
 
     def append(self, message: Any, delivery_tag: str) -> None:
-        (virtual.QoS if _is_job(message) else kombu_redis.QoS).append(self, message, delivery_tag)
+        if not _is_job(message):
+            with _even_when_full:
+                super().append(message, delivery_tag)
+        virtual.QoS.append(self, message, delivery_tag)
 
     def ack(self, delivery_tag: str) -> None:
-        message = self._delivered.get(delivery_tag)
-        (virtual.QoS if _is_job(message) else kombu_redis.QoS).ack(self, delivery_tag)
+        if not _is_job(self._delivered.get(delivery_tag)):
+            with _even_when_full:
+                super().ack(delivery_tag)
+        virtual.QoS.ack(self, delivery_tag)
+
+    def restore_visible(self, *args: Any, **kwargs: Any) -> None:
+        with _even_when_full:
+            super().restore_visible(*args, **kwargs)
 
 
 class Channel(kombu_redis.Channel):  # type: ignore[misc]
@@ -66,18 +82,33 @@ class Channel(kombu_redis.Channel):  # type: ignore[misc]
     def _queue_bind(self, exchange: str, *args: Any) -> None:
         # Task messages name their queue, so their bindings would only be keys that never expire.
         if not _is_work_queue(exchange):
-            # A full server must not keep out the workers that can empty it.
-            with suppress(redis.OutOfMemoryError):
+            with _even_when_full:
                 super()._queue_bind(exchange, *args)
+
+    def _q_for_pri(self, queue: str, pri: int) -> str:
+        key: str = super()._q_for_pri(queue, pri)
+        # The lists of remote control and events. A chain's next queue keeps its sender's name.
+        return (
+            keys.CELERY + key
+            if queue.endswith(f"{CONTROL}.pidbox") or queue.startswith(EVENTS)
+            else key
+        )
+
+    def _size(self, queue: str) -> int:
+        # kombu counts in a transaction, which a full server refuses.
+        pipeline = self._create_client().pipeline(transaction=False)
+        for priority in self.priority_steps:
+            pipeline.llen(self._q_for_pri(queue, priority))
+        return sum(pipeline.execute())
 
     def _brpop_read(self, **options: Any) -> bool:
         if not (popped := self._read_pop()):
             raise Empty
         key, raw = popped
-        route = key.decode().rsplit(self.sep, 1)[0]
+        route = key.decode().rsplit(self.sep, 1)[0].removeprefix(keys.CELERY)
         self._queue_cycle.rotate(route)
         if not _is_work_queue(route):
-            self.connection._deliver(kombu_redis.loads(raw), route)
+            self.connection._deliver(loads(raw), route)
         elif route not in self.connection._callbacks:
             self.client.rpush(key, raw)
         else:
@@ -129,6 +160,20 @@ class Channel(kombu_redis.Channel):  # type: ignore[misc]
 class Transport(kombu_redis.Transport):  # type: ignore[misc]
     Channel = Channel
     brpop_timeout = 0.5  # the longest that stopping, or joining a new queue, has to wait
+    can_parse_url = True  # which makes kombu ask `as_uri`
+
+    def as_uri(self, uri: str, include_password: bool = False, mask: str = "**") -> str:
+        """The server, for show. Flower also connects to it, for its page of queue lengths."""
+        address = runtime.address()
+        options = address.options
+        if not include_password or address.sentinels:
+            return address.label
+        user, password = (quote(options[name] or "", safe="") for name in ("username", "password"))
+        login = f"{user}:{password}@" if password else ""
+        if "path" in options:
+            return f"redis+socket://{login}{options['path']}"
+        host = f"[{options['host']}]" if ":" in options["host"] else options["host"]
+        return f"{address.scheme}://{login}{host}:{options['port']}/{options['db']}"
 
 
 class Backend(RedisBackend):  # type: ignore[misc]
@@ -149,10 +194,10 @@ def _is_work_queue(name: str) -> bool:
 def _watched(connection_class: Any, channel: Channel) -> Any:
     """A connection that tells the event loop when its socket goes, as kombu's own does."""
 
-    class Connection(connection_class):  # type: ignore[misc]
+    class Watched(connection_class):  # type: ignore[misc]
         def disconnect(self, *args: Any, **kwargs: Any) -> None:
             super().disconnect(*args, **kwargs)
             if channel._registered:
                 channel._on_connection_disconnect(self)
 
-    return Connection
+    return Watched

@@ -187,9 +187,7 @@ def _warn_if_unserved(client: "Client", schedule: "Schedule") -> None:
     from hitchcock.store import fleet
 
     if not any(worker.serves(schedule.queue) for worker in fleet.workers(client._store)):
-        say(
-            f"Warning: no worker serves the queue {schedule.queue} now. `hitchcock worker` runs one."
-        )
+        say(f"Warning: no worker serves the queue {schedule.queue}. `hitchcock worker` runs one.")
 
 
 def _run_row(run: "Run[Job]", schedule: "Schedule") -> tuple[object, ...]:

@@ -23,7 +23,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 _RESTART_PAUSE = 1.0  # seconds
-_PR_SET_CHILD_SUBREAPER = 36
+_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 
 
 class Plan(NamedTuple):
@@ -46,7 +46,13 @@ class Program:
         self._process: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:
-        self._process = subprocess.Popen(self._command, stdin=subprocess.DEVNULL, process_group=0)
+        self._process = subprocess.Popen(
+            self._command,
+            stdin=subprocess.DEVNULL,
+            process_group=0,
+            # Should even the keeper be killed, its programs go with it.
+            preexec_fn=lambda: _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL),
+        )
 
     def exit_status(self) -> int | None:
         return self._process.poll() if self._process else None
@@ -92,8 +98,9 @@ class Keeper:
             shutil.rmtree(self._plan.scratch, ignore_errors=True)
 
     def _start(self) -> None:
+        # Adopt a killed worker's pool, which a container's first process might never reap.
+        _prctl(_PR_SET_CHILD_SUBREAPER, 1)
         self._server.start()
-        _adopt_orphans()
         while not listens(self._plan.socket):
             if not self._pause(0.005):
                 return
@@ -138,13 +145,13 @@ def listens(path: str) -> bool:
         return probe.connect_ex(path) == 0
 
 
-def _adopt_orphans() -> None:
-    """Adopt a killed worker's pool, which a container's first process might never reap."""
+def _prctl(option: int, value: int) -> None:
+    """Set an option of this process that only Linux has. The stack works without."""
     if sys.platform == "linux":
         with suppress(ImportError, OSError):
             import ctypes
 
-            ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+            ctypes.CDLL(None).prctl(option, value, 0, 0, 0)
 
 
 if __name__ == "__main__":

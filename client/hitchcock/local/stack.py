@@ -4,6 +4,7 @@ import json
 import os
 import re
 import secrets
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -51,7 +52,7 @@ class Stack:
             pass_fds=hold,
             start_new_session=True,
         )
-        self._finalizer = weakref.finalize(self, _stop, self._keeper, output, plan.owner)
+        self._finalizer = weakref.finalize(self, _stop, self._keeper, output, plan)
         try:
             self._wait_for_worker(name)
         except BaseException:
@@ -159,8 +160,8 @@ def _watch_workers(url: str) -> Iterator[list[str]]:
             time.sleep(0.02)
 
 
-def _stop(process: subprocess.Popen[bytes], output: IO[bytes] | None, owner: int) -> None:
-    if os.getpid() != owner:
+def _stop(process: subprocess.Popen[bytes], output: IO[bytes] | None, plan: keeper.Plan) -> None:
+    if os.getpid() != plan.owner:
         return
     # The signal is for when a forked child holds the pipe open.
     process.terminate()
@@ -168,4 +169,5 @@ def _stop(process: subprocess.Popen[bytes], output: IO[bytes] | None, owner: int
         if file:
             with suppress(OSError):
                 file.close()
-    process.wait()
+    if process.wait() < 0:  # it was killed before it could clean up
+        shutil.rmtree(plan.scratch, ignore_errors=True)

@@ -1,0 +1,9 @@
+import pytest
+
+from tests.support.shell import Shell
+
+
+@pytest.fixture
+def shell():
+    with Shell() as shell:
+        yield shell
