@@ -61,7 +61,7 @@ class Worker:
             return "is ready" in self.log
 
         # The first start may have to compile the solver.
-        wait_until(ready, "the worker to start", timeout=170)
+        wait_until(ready, "the worker to start", timeout=120)
         return self
 
     def pool(self):

@@ -21,9 +21,7 @@ def _create_app() -> Celery:
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         del os.environ[name]
     routes = [celery_queue(DEFAULT_QUEUE if q == EVERY_QUEUE else q) for q in runtime.queues()]
-    app = Celery(
-        "hitchcock", fixups=[], backend="hitchcock_worker.transport:Backend"
-    )
+    app = Celery("hitchcock", fixups=[], backend="hitchcock_worker.transport:Backend")
     app.conf.update(
         broker_url="hitchcock",  # only a name: the transport has the address
         broker_transport="hitchcock_worker.transport:Transport",
@@ -62,8 +60,6 @@ def _create_app() -> Celery:
 
 def _on_logging(**_: Any) -> None:
     logs.configure(runtime.settings())
-    # Advice about a setting of Celery's that is chosen above, repeated at every reconnection.
-    warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)
 
 
 def _on_init(**_: Any) -> None:
@@ -74,6 +70,8 @@ def _on_init(**_: Any) -> None:
 
 
 def _on_ready(sender: Any, **_: Any) -> None:
+    # Advice about a setting of Celery's that is chosen above, repeated at every reconnection.
+    warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)
     lifecycle = Lifecycle(sender)
     signals.worker_shutdown.connect(lambda **_: lifecycle.stop(), weak=False)
     lifecycle.start()

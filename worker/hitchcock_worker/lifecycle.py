@@ -51,7 +51,7 @@ class Lifecycle:
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
             signal.signal(number, self._on_signal)
         # The timer also wakes Celery's event loop, which otherwise sleeps through a signal.
-        self._consumer.timer.call_repeatedly(_TICK_SECONDS, self._join_new_queues)
+        self._consumer.timer.call_repeatedly(_TICK_SECONDS, self._tick)
         threading.Thread(target=self._enforce_grace, name="grace", daemon=True).start()
         self._upkeep.start()
 
@@ -71,9 +71,15 @@ class Lifecycle:
             _log.info("Worker %s is ready: %s.", self._name, facts)
             self._introduced = True
 
+    def _tick(self) -> None:
+        if not shutdown.has_begun():
+            # By itself, Celery can take 5 s to notice that a process has died.
+            self._consumer.pool.maintain_pool()
+            self._join_new_queues()
+
     def _join_new_queues(self) -> None:
         tasks = self._consumer.task_consumer
-        if EVERY_QUEUE in runtime.queues() and tasks and not shutdown.has_begun():
+        if EVERY_QUEUE in runtime.queues() and tasks:
             for route in map(celery_queue, self._waiting):
                 if not tasks.consuming_from(route):
                     self._consumer.add_task_queue(route)

@@ -75,6 +75,15 @@ class Channel(kombu_redis.Channel):  # type: ignore[misc]
             options["connection_class"] = _watched(address.connection_class, self)
         return address.pool(**options)
 
+    def _subscribe(self) -> None:
+        topics = [self._get_subscribe_topic(queue) for queue in self.active_fanout_queues]
+        if not topics or "*" in "".join(topics):
+            super()._subscribe()
+        else:
+            # kombu always subscribes by pattern, which an ACL allows only if it names that pattern.
+            self._in_listen = self.subclient.connection
+            self.subclient.subscribe(topics)
+
     def _deliver_fanout_message(self, message: Any, exchange: str) -> Any:
         exchange = exchange.removeprefix(self.keyprefix_fanout)
         return super()._deliver_fanout_message(message, exchange)

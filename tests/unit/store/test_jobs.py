@@ -124,7 +124,7 @@ def test_three_crashes_fail_a_job_but_shutdowns_do_not_count(store):
     jobs.retry(store, job_id)
     assert (jobs.info(store, job_id).attempts, store.redis.ttl(keys.JOB + job_id)) == (0, -1)
     assert attempts.claim(store, job_id, "one", "worker").problem == b"problem"
-    with pytest.raises(InputError, match="is running. Only a failed job"):
+    with pytest.raises(InputError, match=r"is running\. Only a failed job"):
         jobs.retry(store, job_id)
 
 
@@ -266,7 +266,7 @@ def test_expiry_leaves_no_key_of_a_job_beside_a_lasting_one(store):
     assert [job.id for job in listing.page(store, None, 1)] == [lasting]
     sweep(store)
     wait_until(lambda: len(store.redis.keys(keys.JOB + "*")) == 1, "expiry")
-    for key in store.redis.keys():
+    for key in store.redis.scan_iter():
         members = store.redis.zrange(key, 0, -1) if store.redis.type(key) == b"zset" else []
         assert not any(gone in str([key, members]) for gone in (done, failed, cancelled))
     with pytest.raises(JobNotFound, match="HITCHCOCK_RESULT_TTL"):

@@ -1,0 +1,1 @@
+"""Mixed jobs through three workers under random faults: `python -m tests.chaos`."""

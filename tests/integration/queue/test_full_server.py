@@ -1,0 +1,40 @@
+import pytest
+
+from hitchcock import Client, QueueFull
+from tests.support.problems import distance_problem
+from tests.support.rigged import OPTIMUM, example
+from tests.support.servers import Server
+
+
+def fill(client, problem):
+    jobs = []
+    with pytest.raises(QueueFull, match=r"MiB.*raise its maxmemory"):
+        for _ in range(5000):
+            jobs.append(client.submit(problem))
+    return jobs
+
+
+def test_accepted_jobs_finish_even_when_redis_is_past_its_limit(start_worker):
+    with Server("maxmemory 12mb") as server, Client(server.url) as client:
+        small = client.submit(example())
+        jobs = fill(client, distance_problem(600)) + fill(client, distance_problem(100))
+        assert server.redis.info("memory")["used_memory"] < 12 * 2**20
+        assert not [key for key in server.keys() if "upload" in key]
+
+        server.redis.config_set("maxmemory", "2mb")
+        with pytest.raises(QueueFull):
+            client.submit(example())
+        worker = start_worker(server.url)
+        assert small.result(30).total_cost == OPTIMUM
+        assert {job.result(30).ifail for job in jobs} == {0}
+        assert worker.alive
+
+
+def test_a_server_that_hides_its_memory_still_refuses_cleanly():
+    hidden = 'rename-command INFO ""'
+    with Server("maxmemory 4mb", hidden) as server, Client(server.url) as client:
+        for problem in (distance_problem(600), distance_problem(100)):
+            with pytest.raises(QueueFull, match="out of memory"):
+                for _ in range(500):
+                    client.submit(problem)
+        assert not [key for key in server.keys() if "upload" in key]

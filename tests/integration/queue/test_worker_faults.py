@@ -1,0 +1,127 @@
+"""Workers that die, freeze, take long or are told to stop."""
+
+import signal
+import time
+
+import pytest
+
+from hitchcock import Client, JobFailed
+from hitchcock.store import fleet as fleet_store
+from tests.support.problems import numbered
+from tests.support.rigged import OPTIMUM, deadlier, deadly, example, slow, stuck
+from tests.support.waiting import wait_until
+
+
+@pytest.fixture
+def client(server):
+    with Client(server.url) as client:
+        yield client
+
+
+@pytest.fixture
+def start(server, start_worker):
+    return lambda **options: start_worker(server.url, rigged=True, **options)
+
+
+def running(job, attempt=1, timeout=30):
+    def has_begun():
+        info = job.info()
+        return info.state == "running" and info.attempts == attempt
+
+    wait_until(has_begun, f"attempt {attempt}", timeout)
+    return job
+
+
+def test_on_default_settings_a_killed_workers_job_restarts_within_30_seconds(client, start):
+    first = start()
+    job = running(client.submit(slow(100)))
+    second = start()
+    first.pool()[0].kill()
+    running(job, attempt=2, timeout=30)
+    owner, other = (first, second) if job.info().worker.startswith(first.name) else (second, first)
+    owner.kill()
+    running(job, attempt=3, timeout=30)
+    assert job.info().worker.startswith(other.name)
+    wait_until(lambda: len(fleet_store.workers(client._store)) == 1, "the dead to be unlisted")
+
+
+def test_a_frozen_worker_wakes_to_find_its_jobs_gone(client, start):
+    frozen = start(concurrency=2, lease_seconds=1.5)
+    other = start(concurrency=2, lease_seconds=1.5, wait=False)
+    other.freeze()
+    long, short = running(client.submit(slow(100))), running(client.submit(stuck(1)))
+    frozen.freeze()
+    other.thaw()
+    short.result(30)
+    stored = client._store.redis.get(f"hitchcock:result:{short.id}")
+    record = short.info()
+
+    frozen.thaw()
+    wait_until(lambda: frozen.log.count("abandoned") == 2, "it to let go of both", timeout=5)
+    assert (short.info(), client._store.redis.get(f"hitchcock:result:{short.id}")) == (
+        record,
+        stored,
+    )
+    assert long.info().worker.startswith(other.name)
+    assert client.solve(example(), timeout=30).total_cost == OPTIMUM
+
+
+def test_a_solve_far_longer_than_its_lease_runs_once(client, start):
+    worker = start(concurrency=3, lease_seconds=1)
+    jobs = [client.submit(slow(4)), client.submit(stuck(4))]
+    assert [job.result(30).total_cost for job in jobs] == [OPTIMUM, OPTIMUM]
+    assert [job.info().attempts for job in jobs] == [1, 1]
+    assert worker.log.count(" started ") == 2
+
+
+@pytest.mark.parametrize("whole_group", [False, True])
+def test_sigterm_finishes_or_hands_back_within_the_grace_period(client, start, whole_group):
+    worker = start(concurrency=4, grace_seconds=1.5)
+    long, deaf = running(client.submit(slow(100))), running(client.submit(stuck(100)))
+    short = running(client.submit(slow(0.7)))
+    pool = worker.pool()
+    (worker.signal_all if whole_group else worker.process.send_signal)(signal.SIGTERM)
+    time.sleep(0.3)
+    late = client.submit(slow(100))
+    assert worker.process.wait(timeout=6) == 0
+    assert short.result(0).total_cost == OPTIMUM
+    for job in (long, deaf, late):
+        assert (job.state, job.info().attempts) == ("queued", 0)
+    assert client._store.redis.llen("hitchcock") == 3
+    assert fleet_store.workers(client._store) == []
+    wait_until(lambda: not any(p.is_running() and p.status() != "zombie" for p in pool), "the pool")
+
+
+def test_a_job_that_kills_its_process_fails_and_can_be_retried(client, start, tmp_path):
+    (cause := tmp_path / "cause").touch()
+    worker = start()
+    job, innocent = client.submit(deadly(cause)), client.submit(example())
+    with pytest.raises(JobFailed, match=r"after 3 attempts: its process .* died: .*SIGKILL"):
+        job.result(30)
+    assert innocent.result(30).total_cost == OPTIMUM
+    assert [(each.id, each.attempts) for each in client.jobs("failed")] == [(job.id, 3)]
+    cause.unlink()
+    assert job.retry().result(30).total_cost == OPTIMUM
+    assert (client.jobs("failed"), worker.alive) == ([], True)
+
+
+def test_a_job_that_kills_its_whole_worker_fails_too(client, start):
+    job = client.submit(deadlier())
+    for _ in range(3):
+        assert start(lease_seconds=1, wait=False).process.wait(60) == -signal.SIGKILL
+    survivor = start(lease_seconds=1)
+    with pytest.raises(JobFailed, match=r"after 3 attempts: the worker .* stopped answering"):
+        job.result(30)
+    assert survivor.alive
+
+
+def test_a_map_outlives_its_worker(client, start):
+    first = start(lease_seconds=1)
+    problems = [*map(numbered, range(300)), slow(1), *map(numbered, range(300))]
+    results = client.map(problems, timeout=30)
+    costs = [next(results).total_cost]
+    wait_until(lambda: client.jobs("running"), "the slow pack")
+    first.kill()
+    start(lease_seconds=1)
+    costs += [result.total_cost for result in results]
+    assert costs == [*range(300), OPTIMUM, *range(300)]
