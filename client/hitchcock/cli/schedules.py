@@ -163,7 +163,7 @@ def latest_result(client: "Client", name: str) -> "tuple[Result, Problem | None]
         if run.job == job:
             say(f"From the run due {local(run.due, schedule)}, on version {run.problem_version}.")
             if position:
-                say(f"The run due {local(history[0].due, schedule)} is {history[0].state}.")
+                say(f"A later run, due {local(history[0].due, schedule)}, is {history[0].state}.")
     return found
 
 

@@ -36,7 +36,9 @@ def rule(schedule: "Schedule") -> str:
 
 
 def next_run(schedule: "Schedule") -> str:
-    return "paused" if schedule.paused else local(schedule.next_times[0], schedule)
+    if schedule.paused:
+        return "paused"
+    return local(schedule.next_times[0], schedule) + (", overdue" if schedule.overdue else "")
 
 
 def outcome(run: "Run[Any] | None") -> str | None:

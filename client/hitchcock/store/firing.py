@@ -6,14 +6,12 @@ from collections.abc import Callable
 from hitchcock.errors import InputError
 from hitchcock.store import names, schedules
 from hitchcock.store.connection import Store
-from hitchcock.store.schedules import Change, Snapshot, timetable_of
+from hitchcock.store.schedules import USUAL_DELAY, Change, Snapshot, timetable_of
 
 STILL_GOING = "the run before had not ended"
 NO_WORKER = "no worker started it in time"
 NO_ROOM = "the server was nearly out of memory"
 CHANGED = "the schedule was paused or replaced before it could start"
-
-_USUAL_DELAY = 1000  # ms from a due time until some worker sees it
 
 
 def decide(
@@ -34,7 +32,7 @@ def decide(
     late = now - times[-1]
     in_time = following > now and late <= int(record["lateness"])
     held_up = hindrance or snapshot.is_busy
-    if in_time and not held_up and (not last_chance or late <= _USUAL_DELAY):
+    if in_time and not held_up and (not last_chance or late <= USUAL_DELAY):
         change.run = {"due": times.pop(), "job": secrets.token_hex(16)}
         count -= 1
     elif in_time and not last_chance:

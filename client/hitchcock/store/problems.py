@@ -12,7 +12,7 @@ from hitchcock import wire
 from hitchcock.errors import HitchcockError, InputError
 from hitchcock.problem import Problem
 from hitchcock.store import keys, names, payloads, schedules
-from hitchcock.store.connection import Store
+from hitchcock.store.connection import Outage, Store
 from hitchcock.store.records import moment, plain_fields, text_fields
 from hitchcock.store.scripts import Script
 
@@ -97,7 +97,7 @@ def _read(store: Store, name: str) -> tuple[Problem, str]:
 def _write(
     store: Store, name: str, problem: Problem, expected: str | None = None
 ) -> StoredProblem | None:
-    """None if another version came first, or a restart of the server lost part of the upload."""
+    """None if another version came first."""
     data = wire.encode_problem(problem)
     if len(data) > store.settings.max_problem_bytes:
         raise payloads.too_large(len(data), store.settings.max_problem_bytes)
@@ -114,6 +114,7 @@ def _write(
     first_due = {
         user.name: next(user.timetable.after(int(old["stored"])))
         for user in schedules.look_at(store, users)
+        if old
     }
     upload = keys.UPLOAD + revision
     try:
@@ -123,4 +124,6 @@ def _write(
     finally:
         with suppress(HitchcockError):
             store.call(lambda redis: redis.unlink(upload), patience=0)
-    return StoredProblem.from_record(name, text_fields(reply)) if isinstance(reply, list) else None
+    if reply == b"incomplete":
+        raise Outage(f"{store.label} lost part of the upload, so {name!r} is as it was. Try again.")
+    return None if reply == b"stale" else StoredProblem.from_record(name, text_fields(reply))

@@ -17,6 +17,8 @@ from hitchcock.store.records import plain_fields, text_fields
 from hitchcock.store.scripts import Script
 from hitchcock.timetable import Cron, Interval, to_datetime
 
+USUAL_DELAY = 1000  # ms from a due time until some worker sees it
+
 _LOOK = Script("schedule_look")
 _DUE = Script("schedule_due")
 _CHANGE = Script("schedule_change")
@@ -40,7 +42,9 @@ class Schedule:
     priority: str
     paused: bool
     next_times: tuple[datetime, ...]
-    """The next three due times, or none while paused. The first is past if its run is waiting."""
+    """The next three due times, or none while paused."""
+    overdue: bool
+    """The first of them has passed, and waits for a worker or for the run before."""
     missed: int
     """The due times that were missed since the schedule was added."""
 
@@ -89,6 +93,7 @@ class Snapshot:
             priority=record["priority"],
             paused=first is None,
             next_times=tuple(map(to_datetime, times)),
+            overdue=first is not None and self.now - first > USUAL_DELAY,
             missed=int(record.get("missed", 0)),
         )
 

@@ -27,8 +27,9 @@ def test_a_time_starts_one_job_when_it_comes(desk):
     assert schedules.due(desk.store) == []
     desk.wait(HOUR + 5)
     due = desk.schedules.get("hourly").next_times[0]
-    assert schedules.due(desk.store) == ["hourly"]
+    assert schedules.due(desk.store) == ["hourly"] and desk.schedules.get("hourly").overdue
     job = desk.fire("hourly")
+    assert not desk.schedules.get("hourly").overdue
     assert not desk.fire("hourly")
     (run,) = desk.schedules.runs("hourly")
     assert (run.due, run.job, run.state, run.manual) == (due, job, "queued", False)
@@ -119,6 +120,12 @@ def test_a_pause_records_the_times_that_no_worker_saw(desk):
     desk.schedules.pause("hourly")
     reasons = [run.reason for run in desk.schedules.runs("hourly")]
     assert reasons == [firing.CHANGED, firing.NO_WORKER]
+
+
+def test_a_time_that_has_just_come_still_starts_when_the_schedule_is_paused():
+    record = {"every": "5000", "start": "0", "next": "5000", "history": "9", "lateness": "60000"}
+    change = firing.decide(Snapshot("often", 5300, record, {}, {}), last_chance=True)
+    assert (change.run["due"], change.missed_count) == (5000, 0)
 
 
 def test_a_new_definition_takes_effect_only_when_asked_for(desk):
