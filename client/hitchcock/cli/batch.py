@@ -59,8 +59,8 @@ def solve_batch(
         except (InputError, QueueFull) as error:
             entry.fail(error)
     with Waiting(timeout) as waiting:
-        for done, entry in enumerate(entries):
-            _collect(entry, waiting, f"{done} of {len(entries)} done; {entry.file}: ", submitter)
+        for number, entry in enumerate(entries, 1):
+            _collect(entry, waiting, f"File {number} of {len(entries)}, {entry.file}: ", submitter)
     _print(entries, Format.TABLE if outputs.output else outputs.format or Format.TABLE)
     if any(entry.error for entry in entries):
         return ExitStatus.ERROR
@@ -127,8 +127,14 @@ def _summary(entries: list[_Entry]) -> str:
 
 
 def _summary_row(entry: _Entry) -> list[object]:
-    status = "Error" if entry.error or not entry.plan else entry.plan.status
-    result = entry.plan.result if entry.plan else None
-    if result is None or result.total_cost is None:
+    plan = entry.plan
+    status = "Error" if entry.error or not plan else plan.status
+    if plan is None or plan.total is None:
         return [entry.file, status, None, None, None]
-    return [entry.file, status, spell(result.total_cost), len(result.shipments), result.iterations]
+    return [
+        entry.file,
+        status,
+        spell(plan.total),
+        str(len(plan.routes)),
+        str(plan.result.iterations),
+    ]

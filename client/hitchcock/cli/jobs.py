@@ -17,8 +17,8 @@ from hitchcock.files.display import shown
 if TYPE_CHECKING:
     from hitchcock.client import Job, JobInfo
 
-Id = Annotated[str | None, Argument(metavar="[ID]", help="What `hitchcock submit` printed.")]
-Ids = Annotated[list[str], Argument(metavar="ID...", help="What `hitchcock submit` printed.")]
+Id = Annotated[str | None, Argument(metavar="ID", help="What `hitchcock submit` printed.")]
+Ids = Annotated[list[str], Argument(metavar="ID", help="What `hitchcock submit` printed.")]
 
 
 class State(StrEnum):

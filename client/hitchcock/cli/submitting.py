@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Files = Annotated[
     list[str],
     Argument(
-        metavar="FILE...",
+        metavar="FILE",
         help="CSV, TSV, text, XLSX, ODS, H03ABF data, JSON or msgpack; - for standard input.",
     ),
 ]

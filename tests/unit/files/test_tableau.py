@@ -140,6 +140,21 @@ def test_names_may_look_like_something_else(sources, destinations):
     assert (problem.sources, problem.destinations) == (sources, destinations)
 
 
+@pytest.mark.parametrize("depots", ["Depot 1,Depot 2,Depot 3", "North depot,South depot,Store"])
+def test_a_header_with_the_words_of_a_lane_list_may_be_a_tableau(depots):
+    problem, _ = read(lines(f"Unit cost,{depots},Supply|" + BODY + FOOT))
+    assert figures(problem) == (COSTS, SUPPLY, DEMAND)
+
+
+def test_one_line_of_quantities_settles_the_thousands_of_the_other():
+    problem, _ = read(lines(";A;B;Supply|P;1;2;1.200|Q;3;4;1.300|Demand;1.700;800;"))
+    assert (problem.supply, problem.demand) == ((1200, 1300), (1700, 800))
+
+
+def test_unequal_totals_need_no_labels():
+    assert figures(read(lines("12,7,9,70|5,14,6,40|20,35,45"))[0]) == (COSTS, (70, 40), DEMAND)
+
+
 def test_the_notes_say_what_was_read_and_what_was_not():
     _, notes = read(lines("Week 12|" + NAMED["rent column"]))
     assert notes.splitlines() == [
@@ -175,6 +190,10 @@ def test_a_mark_closes_a_route(mark):
         (MATRIX, "pass --supply and --demand"),
         (",York,Bath,Ely,Total|Hull,12,7,9,28|Leeds,5,14,6,25|Total,17,21,15,53", "--supply"),
         (",A,B,C|A,0,4,5|B,4,0,7|C,5,7,0", "pass --supply and --demand"),
+        (",D1,D2,D3|S1,3,4,5|S2,4,2,7|S3,5,7,", "pass --supply and --demand"),
+        (HEAD + BODY, "found no demand"),
+        ("70,12,7,9|40,5,14,6|20,35,45", "--column supply=A --demand-row 3"),
+        ("Total,To,1.5,:,x", "no costs"),
         ("0,4,5|4,0,7|5,7,0", "can be read in 2 ways"),
         ("20,35,41|60,12,7,9|40,5,14,6", "--column supply=A --demand-row 1"),
         ("York,Bath,Ely,Sacks|" + BODY + FOOT, "--column supply='Sacks'"),

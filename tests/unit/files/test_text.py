@@ -39,7 +39,7 @@ RESAVINGS = {
     "empty cells": lambda text: text.replace("\n", ",,\n") + ",,,\n",
     "Markdown": lambda text: (
         "```\n| "
-        + text.strip().replace(",", " | ").replace("\n", " |\n| ").replace("\n", "\n|---|---|\n", 1)
+        + text.strip().replace(",", " | ").replace("\n", " |\n| ").replace("\n", "\n|:-:|-|\n", 1)
         + " |\n```"
     ),
 }
@@ -122,7 +122,7 @@ def test_what_is_no_plain_number_is_refused(cells, words):
 
 
 @pytest.mark.parametrize(
-    ("delimiter", "cell"), [(";", "1.234"), (";", "1,234"), ("\t", "1.234"), (",", "1.200")]
+    ("delimiter", "cell"), [(";", "1.234"), (";", "1,200"), ("\t", "1.234"), (",", "1.200")]
 )
 def test_a_doubtful_decimal_mark_is_never_guessed(delimiter, cell):
     text = row_of("7", cell, delimiter=delimiter)
@@ -133,7 +133,12 @@ def test_a_doubtful_decimal_mark_is_never_guessed(delimiter, cell):
 
 @pytest.mark.parametrize(
     ("delimiter", "cell", "value"),
-    [(",", "1.234", "1.234"), (",", "1,234", "1234"), (";", "1.200", "1200")],
+    [
+        (",", "1.234", "1.234"),
+        (",", "1,234", "1234"),
+        (";", "1.200", "1200"),
+        (";", "1,234", "1.234"),
+    ],
 )
 def test_a_customary_decimal_mark_is_taken_and_noted(delimiter, cell, value):
     problem, notes = read(row_of("7", cell, delimiter=delimiter))
@@ -183,6 +188,13 @@ def test_text_need_not_line_up(text):
     assert by_name(read(text)[0]) == NETWORK
 
 
+def test_two_spaces_separate_names_that_hold_one():
+    problem, _ = read(
+        "From  To  Cost  Supply  Demand\nNew York  Las Vegas  5  9  9\nEly  Rye  3  4  4"
+    )
+    assert list(problem.lanes()) == [("New York", "Las Vegas", 5, None), ("Ely", "Rye", 3, None)]
+
+
 def test_a_name_with_a_space_is_refused_where_nothing_lines_up():
     text = ". New York Bath Ely Supply\nHull 12 7 9 60\nLeeds 5 14 6 40\nDemand 20 35 45"
     assert "put names with spaces in quotes" in refusal(text)
@@ -193,6 +205,7 @@ def test_a_name_with_a_space_is_refused_where_nothing_lines_up():
     [
         "2 3\n60 40\n20 35 45\n12 7 9\n5 14 6\n",
         "2,3,\n60,40,\n20,35,45\n12,7,9\n5,14,6\n",
+        "# sizes\n2 3\n# supplies\n60 40\n# demands\n20 35 45\n# costs\n12 7 9\n5 14 6\n",
         "2 3 60 40 20 35 45 12 7 9 5 14 6",
         "2 3\n60 40 20 35\n45 12 7 9\n5 14 6\n",
         "Example 2 of 3\n  2  3\n 60 40   20 35 45\n 12  7  9\n  5 14  6\n",

@@ -36,6 +36,9 @@ def split_aligned(text: str) -> list[list[str]]:
                 for at, row in zip(table, cells, strict=True):
                     rows[at] = row
                 return rows
+    phrases = [_phrases(line) for line in lines]
+    if len({len(phrases[at]) for at in body}) == 1 < len({len(rows[at]) for at in body}):
+        return phrases
     for at in above:
         rows[at] = _heading(lines[at], lines[body[0]])
     return rows

@@ -120,7 +120,7 @@ def _values(grid: Grid, row: int) -> list[str]:
     cells = grid.rows[row]
     if grid.delimiter == " " and ("" in cells or " " in "".join(cells)):
         cells = [word for cell in cells for word in cell.split(" ") if word]
-    if not is_figure(cells[-1]):
+    if cells and not is_figure(cells[-1]):
         ends = (at for at, cell in enumerate(cells) if _REMARK.match(cell))
         cells = cells[: next(ends, len(cells))]
         while cells and not cells[-1]:

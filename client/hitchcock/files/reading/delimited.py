@@ -12,7 +12,7 @@ from hitchcock.files.reading.hints import Hints
 from hitchcock.files.reading.numerals import evident_mark, is_number
 
 # Code fences, and the rules that Markdown and database shells draw between rows.
-_DECORATION = re.compile(r"^(?:```.*|(?=.*(?:----|===|\|.*---|---.*\|))[-=+|: ]+)$", re.MULTILINE)
+_DECORATION = re.compile(r"^(?:```.*|(?=.*(?:---|===|:-|-:))[-=+|: ]+)$", re.MULTILINE)
 _DECLARATION = re.compile(r'"?sep=(.)"?[ \t]*$', re.MULTILINE | re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 
@@ -21,7 +21,7 @@ def text_grid(text: str, name: str, hints: Hints, notes: list[str]) -> Grid:
     delimiter = hints.separator
     if declared := _DECLARATION.match(text):
         delimiter, text = delimiter or declared[1], text[declared.end() :]
-    if any(sign in text for sign in ("---", "===", "```")):
+    if any(sign in text for sign in ("---", "===", ":-", "-:", "```")):
         text = _DECORATION.sub("", text)
     delimiter = delimiter or _find_delimiter(text)
     rows = split_aligned(text) if delimiter == " " else _split(text, delimiter, name)

@@ -158,6 +158,8 @@ class _Reader:
             other.endswith("0") and is_ambiguous(other) for other in cells
         )
         mark = _usual_mark(grid.delimiter, sign, grouped)
+        if mark == sign == "," and any(c.endswith("00") and is_ambiguous(c) for c in cells):
+            mark = None
         if mark is None or any(len(readings(other)) == 1 for other in cells):
             point, comma = (f"{readings(cell)[mark]:f}" for mark in ".,")
             raise self._refusal(
@@ -196,7 +198,9 @@ class _Reader:
 def _usual_mark(delimiter: str, sign: str, grouped: bool) -> str | None:
     """The decimal mark of a file that has only the likes of 1.234, if custom leaves no doubt."""
     if sign == ",":
-        return "." if delimiter == "," or (grouped and delimiter != ";") else None
+        if delimiter == ";":
+            return None if grouped else ","
+        return "." if delimiter == "," or grouped else None
     if delimiter == ";":
         return "," if grouped else None
     return "." if delimiter in (",", " ") and not grouped else None

@@ -29,6 +29,8 @@ def find_lanes_header(grid: Grid, hints: Hints, value: str | None = "cost") -> H
                 roles[end] = [roles["end"].pop(0)]
         if not all(role in roles for role in (*_ENDS, value or "source")):
             continue
+        if _heads_tableau(header):
+            continue
         column = roles[value or "destination"][0]
         # A title may have the same words, so the last such row before the figures counts.
         if found is None or is_word(grid.cell(header.row, column)):
@@ -36,6 +38,18 @@ def find_lanes_header(grid: Grid, hints: Hints, value: str | None = "cost") -> H
         if any(map(is_figure, chain(*grid.rows[header.row + 1 : header.row + 2]))):
             break
     return found
+
+
+def _heads_tableau(header: Header) -> bool:
+    """True for "Cost, Depot 1, Depot 2", whose corner and names have the words of a lane list."""
+    grid, roles = header.grid, header.candidates
+    ends = [grid.cell(header.row, column) for end in _ENDS for column in roles[end]]
+    if all(end[-1:].isdigit() for end in ends):
+        return True
+    below = range(header.row + 1, len(grid.rows))[:4]
+    places = grid.column(roles["destination"][0], below)
+    costs = grid.column(roles["cost"][0], below) if "cost" in roles else [""]
+    return any(map(is_number, places)) and all(map(is_word, costs))
 
 
 def refuse_lanes_without_cost(grid: Grid, hints: Hints) -> None:
@@ -51,13 +65,16 @@ def refuse_lanes_without_cost(grid: Grid, hints: Hints) -> None:
         )
 
 
-def plain_lanes_header(grid: Grid, hints: Hints) -> Header | None:
+def plain_lanes_header(grid: Grid, hints: Hints, *, with_lists: bool) -> Header | None:
     """For columns in the usual order under unknown headings, or under none (row -1)."""
     rows = [row for row, cells in enumerate(grid.rows[:50]) if any(map(is_figure, cells[2:3]))]
     widths = {grid.filled(row)[-1] + 1 for row in rows}
-    named = all(is_word(grid.cell(row, 1)) and grid.cell(row, 0) for row in rows)
-    repeated = len(set(grid.column(0, rows))) < len(rows)
-    if not rows or not widths <= {3, 4} or not (hints.layout == "lanes" or (named and repeated)):
+    sources, destinations = grid.column(0, rows), grid.column(1, rows)
+    named = any(map(is_word, destinations)) and not any(map(is_number, destinations))
+    likely = (
+        with_lists and named and all(sources) and (widths == {3} or len(set(sources)) < len(rows))
+    )
+    if not rows or not widths <= {3, 4} or not (hints.layout == "lanes" or likely):
         return None
     headed = rows[0] > 0 and len(grid.filled(rows[0] - 1)) >= 3
     # An unknown heading over a fourth column could mean anything.

@@ -27,7 +27,8 @@ def read_network(grid: Grid, sizes: Sizes, hints: Hints) -> Network:
         raise grid.error("it is empty.")
     _check_chosen_columns(grid, sizes, hints)
     if hints.layout in (None, "lanes"):
-        if header := find_lanes_header(grid, hints) or plain_lanes_header(grid, hints):
+        header = find_lanes_header(grid, hints)
+        if header := header or plain_lanes_header(grid, hints, with_lists=None not in sizes):
             return read_lanes(header)
         refuse_lanes_without_cost(grid, hints)
     if hints.layout == "lanes":

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from string import digits
 
 from hitchcock.errors import InputError
 from hitchcock.files.reading.frame import Frame, is_short
@@ -83,6 +84,10 @@ class Outline:
     def totals(self) -> tuple[float, float]:
         return sum(map(rough, self.supplies())), sum(map(rough, self.demands()))
 
+    def imbalance(self) -> float:
+        supply, demand = self.totals
+        return 0 if math.isclose(supply, demand) else abs(supply - demand)
+
     def corner_fit(self) -> int:
         """2 for an empty corner or a total, 1 for a 0 or a dash, and 0 for any other number."""
         corner = self.corner()
@@ -120,12 +125,18 @@ def choose_outline(frame: Frame, sizes: Sizes, hints: Hints) -> Outline:
     outlines = [
         outline
         for outline in _outlines(frame, sizes, hints)
-        if labelled or (outline.corner_fit() and not _is_distance_table(outline))
+        if labelled or (outline.corner_fit() and not _is_only_a_matrix(outline))
     ]
     if not outlines:
         raise _no_quantities(frame)
     ranks = [_rank(outline, sizes) for outline in outlines]
     best = [outline for outline, rank in zip(outlines, ranks, strict=True) if rank == max(ranks)]
+    # The way that a short row was typed is weak evidence, so closer totals cast doubt on it.
+    best += [
+        outline
+        for outline, rank in zip(outlines, ranks, strict=True)
+        if rank[:-1] == max(ranks)[:-1] and outline.imbalance() < best[0].imbalance()
+    ]
     if len(best) > 1 and not best[0].gaps():
         choices = "; or ".join(outline.options() for outline in best[:4])
         raise frame.grid.error(
@@ -192,14 +203,20 @@ def _count_up(cells: list[str]) -> bool:
     return len(cells) > 2 and cells in runs
 
 
-def _is_distance_table(outline: Outline) -> bool:
-    """Whether the corner is only the end of a diagonal, between a place and itself."""
-    grid, header, names = outline.frame.grid, outline.header, outline.names
+def _is_only_a_matrix(outline: Outline) -> bool:
+    """Whether the lines taken for quantities are labelled as two more places.
+
+    Their corner is then a closed route, or the end of a distance table's diagonal.
+    """
+    frame, header, names = outline.frame, outline.header, outline.names
     if header is None or names is None or outline.demand is None or outline.supply is None:
         return False
-    across, down = grid.cell(header, outline.supply), grid.cell(outline.demand, names)
-    labelled = outline.frame.demand is not None or outline.frame.supply is not None
-    return bool(across) and not labelled and name_key(across) == name_key(down)
+    across = [frame.grid.cell(header, column) for column in (outline.supply, outline.columns[-1])]
+    down = frame.grid.column(names, (outline.demand, outline.rows[-1]))
+    if frame.demand is not None or frame.supply is not None or not is_word(across[0]):
+        return False
+    stems = [{label.rstrip(digits) for label in labels} for labels in (across, down)]
+    return name_key(across[0]) == name_key(down[0]) or all(len(stem) == 1 for stem in stems)
 
 
 def _rank(outline: Outline, sizes: Sizes) -> tuple[int, ...]:
@@ -210,11 +227,16 @@ def _rank(outline: Outline, sizes: Sizes) -> tuple[int, ...]:
     # A last row that ends early was typed from the left, under the costs.
     moved = outline.demand == outline.frame.rows[-1] and outline.demand_columns != outline.columns
     moved = moved and outline.demand_columns[0] == 0
-    return -outline.gaps(), sized, math.isclose(*outline.totals), outline.corner_fit(), not moved
+    return -outline.gaps(), sized, not outline.imbalance(), outline.corner_fit(), not moved
 
 
 def _no_quantities(frame: Frame) -> InputError:
     grid, row, column = frame.grid, frame.rows[-1], frame.columns[-1]
+    if (frame.demand is None) != (frame.supply is None):
+        noun = "demand" if (frame.demand is None) != frame.turned else "supply"
+        return grid.error(
+            f"found no {noun}. Label it {noun.title()}, or if it is in another file, pass --{noun}."
+        )
     return grid.error(
         "found no supplies and demands. If they are in other files, pass --supply and --demand. "
         f"If they are the last column and row, label them Supply and Demand, leave "

@@ -212,4 +212,5 @@ def _island(grid: Grid, top: int, column: int) -> list[int]:
 
     rows = list(takewhile(belongs, range(top, len(grid.rows))))
     named = all(grid.column(column - 1, rows[1:]))
-    return rows if len(rows) > 1 and named and is_corner(grid.cell(top, column - 1)) else []
+    heading = grid.cell(top, column - 1)
+    return rows if len(rows) > 1 and named and is_corner(heading) and heading != "#" else []

@@ -6,6 +6,7 @@ from hitchcock.files.reading.figures import COST, Kind, read_figures
 from hitchcock.files.reading.frame import find_frame, is_short
 from hitchcock.files.reading.grid import Grid, quoted
 from hitchcock.files.reading.hints import Hints
+from hitchcock.files.reading.labels import apply_labels
 from hitchcock.files.reading.network import Network, Side, read_names
 from hitchcock.files.reading.outline import Outline, Sizes, choose_outline
 from hitchcock.files.reading.words import is_corner, label_role
@@ -13,12 +14,16 @@ from hitchcock.files.reading.words import is_corner, label_role
 
 def read_tableau(grid: Grid, sizes: Sizes, hints: Hints, kind: Kind = COST) -> Network:
     frame = find_frame(grid, hints)
+    apply_labels(frame, hints)
     grid = frame.grid
     outline = choose_outline(frame, sizes[::-1] if frame.turned else sizes, hints)
     _check_row_lengths(outline)
     _check_supply_at_edge(outline)
     nouns = [("source", "supply"), ("destination", "demand")][:: -1 if frame.turned else 1]
-    down, across = _rows_side(outline, *nouns[0]), _columns_side(outline, *nouns[1])
+    # A bare 800 among the demands helps to settle a supply of 1,200, so they then go first.
+    across = _columns_side(outline, *nouns[1]) if any(map(str.isdigit, outline.demands())) else None
+    down = _rows_side(outline, *nouns[0])
+    across = across or _columns_side(outline, *nouns[1])
     costs = read_figures(grid, outline.rows, outline.columns, kind)
     _note_what_is_left(outline)
     bare = outline.supply is None and outline.demand is None

@@ -65,6 +65,8 @@ def _singular(word: str) -> str:
 
 def label_role(cell: str) -> str | None:
     """ "supply", "demand" or "total" if the cell is only that label, and no place's name."""
+    if cell[-1:].isdigit():
+        return None
     terms = _terms(cell)
     for role, words in (("demand", _DEMAND), ("supply", _SUPPLY | _CAPACITY), ("total", _TOTAL)):
         if terms & words and terms <= words | _FILLER:

@@ -67,6 +67,10 @@ class Plan:
         return "profit" if self.result.maximize else "cost"
 
     @property
+    def total(self) -> Number | None:
+        return _optional_money(self.result.total_cost)
+
+    @property
     def message(self) -> str:
         """The result's message, with the places called as they are here."""
         message = self.result.message
@@ -116,7 +120,7 @@ class Plan:
         """The headline figures that this result has."""
         result = self.result
         facts: list[tuple[str, Number | None]] = [
-            (f"Total {self.measure}", _optional_money(result.total_cost)),
+            (f"Total {self.measure}", self.total),
             (
                 "Best possible",
                 None if result.status == Status.OPTIMAL else _optional_money(result.bound),
