@@ -37,7 +37,10 @@ class Case:
         limits = None if self.capacities is None else self.capacities / unit
         ends = np.nonzero(self.is_open)
         if self.form == "lanes":
-            sources, destinations = options.get("sources", range(m)), options.get("destinations", range(n))
+            sources, destinations = (
+                options.get("sources", range(m)),
+                options.get("destinations", range(n)),
+            )
             lanes = [
                 (sources[i], destinations[j], costs[i, j], None if limits is None else limits[i, j])
                 for i, j in zip(*ends, strict=True)
@@ -59,7 +62,11 @@ class Case:
         rows = np.r_[source, self.supply.size + destination]
         shape = self.supply.size + self.demand.size, lanes.size
         sign = -1 if self.maximize else 1
-        limits = np.full(lanes.size, np.inf) if self.capacities is None else self.capacities[self.is_open]
+        limits = (
+            np.full(lanes.size, np.inf)
+            if self.capacities is None
+            else self.capacities[self.is_open]
+        )
         answer = linprog(
             sign * self.costs[self.is_open],
             A_ub=sparse.coo_array((np.ones(rows.size), (rows, np.r_[lanes, lanes])), shape),
@@ -78,7 +85,9 @@ def plain_case(rng, m, n):
     """Dense and balanced, with many ties, zeros and equal partial sums."""
     spread = rng.choice([1, 2, 4, 30, 1000, 10**6])
     if rng.random() < 0.4:
-        costs = np.abs(rng.integers(0, spread + 1, (m, 1, 2)) - rng.integers(0, spread + 1, (n, 2))).sum(2)
+        costs = np.abs(
+            rng.integers(0, spread + 1, (m, 1, 2)) - rng.integers(0, spread + 1, (n, 2))
+        ).sum(2)
     else:
         costs = rng.integers(-spread * rng.integers(2), spread + 1, (m, n))
     supply = rng.integers(rng.integers(2), rng.choice([2, 4, 50]), m) * max(1, n // m)

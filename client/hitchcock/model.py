@@ -12,7 +12,7 @@ from hitchcock.routes import Lanes, Routes, select
 
 @dataclass(eq=False, slots=True)
 class Model:
-    """Holds any problem that fits in 64 bits, even one that `fault` finds to be invalid."""
+    """Holds any problem that fits in 64 bits, even one with a `fault`."""
 
     routes: Routes
     supply: Integers
@@ -26,6 +26,8 @@ class Model:
     largest_cost: int = field(init=False)
     total_supply: int = field(init=False)
     total_demand: int = field(init=False)
+    fault: str | None = field(init=False)
+    """What makes this an invalid problem (status 4), if anything does."""
 
     def __post_init__(self) -> None:
         for array in (self.supply, self.demand, self.routes.costs, self.routes.capacities):
@@ -33,9 +35,10 @@ class Model:
                 array.flags.writeable = False
         low, high = extremes(self.routes.costs)
         self.largest_cost = max(-low, high)
-        self.total_supply = sum(self.supply.tolist())
-        self.total_demand = sum(self.demand.tolist())
+        supply, demand = self.supply.tolist(), self.demand.tolist()
+        self.total_supply, self.total_demand = sum(supply), sum(demand)
         self._check_limits()
+        self.fault = self.size_fault() or self._sign_fault(supply, demand)
 
     @property
     def sign(self) -> int:
@@ -53,10 +56,6 @@ class Model:
 
     def route(self, source: int, destination: int) -> str:
         return route_label(self.sources, self.destinations, source, destination)
-
-    def fault(self) -> str | None:
-        """What makes this an invalid problem (status 4), if anything does."""
-        return self.size_fault() or self._sign_fault()
 
     def size_fault(self) -> str | None:
         rows, columns = self.routes.shape
@@ -78,14 +77,14 @@ class Model:
             return f"The capacities are {size}, but the costs are {rows}x{columns}."
         return None
 
-    def _sign_fault(self) -> str | None:
+    def _sign_fault(self, supply: list[int], demand: list[int]) -> str | None:
         for what, kind, values, names in (
-            ("supply", "source", self.supply, self.sources),
-            ("demand", "destination", self.demand, self.destinations),
+            ("supply", "source", supply, self.sources),
+            ("demand", "destination", demand, self.destinations),
         ):
-            if values[index := int(values.argmin())] < 0:
-                value = spell(self.quantity(int(values[index])))
-                return f"The {what} of {label(names, index, kind)} is negative: {value}."
+            if (least := min(values)) < 0:
+                place = label(names, values.index(least), kind)
+                return f"The {what} of {place} is negative: {spell(self.quantity(least))}."
         if self.routes.capacities is not None:
             for block in select(self.routes, lambda block: block.limits() < 0):
                 route = self.route(int(block.source[0]), int(block.destination[0]))

@@ -1,5 +1,6 @@
 """Names of sources and destinations."""
 
+import itertools
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -41,7 +42,7 @@ def as_names(labels: Iterable[Any] | None, kind: str) -> Names:
 
 def positions(names: Names, count: int) -> Mapping[Place, int]:
     """Where each place stands. Without names, a place is its own index."""
-    return {name: index for index, name in enumerate(names or range(count))}
+    return dict(zip(names or range(count), itertools.count()))
 
 
 def label(names: Names, index: int, kind: str) -> str:

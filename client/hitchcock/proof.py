@@ -4,7 +4,7 @@ A plan is proved by weak duality: prices that no open route undercuts put a floo
 of every plan, so a plan that costs no more than the floor is optimal.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from operator import mul
 from typing import Any
 
@@ -35,7 +35,7 @@ def _verify(result: Result, model: Model) -> None:
         _require(not result.shipments and not left, "it has a plan but no total cost")
     if status not in (Status.OPTIMAL, Status.ITERATION_LIMIT, Status.TIME_LIMIT):
         _require(result.total_cost is None, f"status {status.value} cannot come with a plan")
-    if fault := model.fault():
+    if fault := model.fault:
         _require(status == Status.INVALID_PROBLEM, f"the problem is invalid. {fault[:-1]}")
         return
     _require(status != Status.INVALID_PROBLEM, "the problem is valid")
@@ -77,7 +77,7 @@ def _plan_cost(result: Result, model: Model) -> int:
     routes, is_open = model.routes.find(np.array(source, np.intp), np.array(destination, np.intp))
     costs: list[int] = routes.costs.tolist()
     stated = _scaled(prices, model.cost_places, "unit cost")
-    if not is_open.all() or costs != stated or routes.capacities is not None:
+    if np.count_nonzero(is_open) < len(costs) or costs != stated or routes.capacities is not None:
         for at, limit in enumerate(routes.limits().tolist()):
             if not is_open[at] or costs[at] != stated[at] or quantities[at] > limit:
                 fault = "has another cost" if costs[at] != stated[at] else "is over its capacity"
@@ -183,7 +183,7 @@ def _check_bottleneck(result: Result, model: Model) -> None:
     _require(need > reach, "the places that it names can be served")
 
 
-def _indices(places: Iterable[Place], names: Names, count: int) -> list[int]:
+def _indices(places: Sequence[Place], names: Names, count: int) -> list[int]:
     try:
         return list(map(positions(names, count).__getitem__, places))
     except KeyError as error:

@@ -110,7 +110,10 @@ Routes = Matrix | Lanes
 def select(routes: Routes, wanted: Callable[[Block], Any] = lambda _: True) -> Iterator[Block]:
     """The open routes that `wanted` marks, in flat blocks."""
     for block in routes.blocks():
-        chosen = (block.costs != ABSENT_IN[block.costs.itemsize]) & wanted(block)
+        marked = wanted(block)
+        if not np.count_nonzero(marked):
+            continue
+        chosen = (block.costs != ABSENT_IN[block.costs.itemsize]) & marked
         if chosen.any():
             yield Block(
                 np.broadcast_to(block.source, chosen.shape)[chosen],

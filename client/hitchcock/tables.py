@@ -65,7 +65,7 @@ def table(data: Any, what: str) -> Table:
     if isinstance(data, np.ndarray) and data.ndim == 2:
         check_size(data.size)
         return Table(_unmasked(data))
-    if _is_list(data) or getattr(data, "ndim", 0):
+    if _is_list(data) or (isinstance(data, np.ndarray) and data.ndim > 0):
         return Table(_rows(list(data), what))
     raise InputError(
         f"The {what} must be a table with a row for each source, not {type(data).__name__}. "

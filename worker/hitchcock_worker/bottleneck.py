@@ -14,7 +14,7 @@ from hitchcock.exact import ABSENT_IN, Integers, spell, widen
 from hitchcock.model import Model
 from hitchcock.places import label, listing
 from hitchcock.result import Bottleneck
-from hitchcock.routes import Matrix, as_lanes
+from hitchcock.routes import Mask, Matrix, as_lanes
 from hitchcock_worker.solver import Outcome
 
 Side = Literal["sources", "destinations"]
@@ -34,7 +34,9 @@ def explain(model: Model, outcome: Outcome) -> tuple[Bottleneck, str]:
 
 def _find(model: Model, outcome: Outcome, side: Side) -> tuple[Bottleneck, str]:
     inward = side == "destinations"
-    own, left = (model.demand, outcome.unmet_demand) if inward else (model.supply, outcome.unused_supply)
+    own, left = (
+        (model.demand, outcome.unmet_demand) if inward else (model.supply, outcome.unused_supply)
+    )
     near, far = outcome.shipments.T[[1, 0] if inward else [0, 1]]
     could_serve, served_by = _spare_routes(model, outcome, inward), _neighbours(far, near)
     inside, reached = left > 0, np.zeros(model.supply.size if inward else model.demand.size, bool)
@@ -42,7 +44,10 @@ def _find(model: Model, outcome: Outcome, side: Side) -> tuple[Bottleneck, str]:
     while frontier.size:
         frontier = _mark(served_by(_mark(could_serve(frontier), reached)), inside)
 
-    names, indices = model.destinations if inward else model.sources, np.flatnonzero(inside).tolist()
+    names, indices = (
+        model.destinations if inward else model.sources,
+        np.flatnonzero(inside).tolist(),
+    )
     total = int(own[inside].sum())
     need, reach = model.quantity(total), model.quantity(total - int(left.sum()))
     places = listing([label(names, index, side[:-1]) for index in indices])
@@ -57,7 +62,7 @@ def _find(model: Model, outcome: Outcome, side: Side) -> tuple[Bottleneck, str]:
     )
 
 
-def _mark(places: Integers, seen: Integers) -> Integers:
+def _mark(places: Integers, seen: Mask) -> Integers:
     fresh = np.unique(places[~seen[places]])
     seen[fresh] = True
     return fresh
@@ -71,7 +76,9 @@ def _spare_routes(model: Model, outcome: Outcome, inward: bool) -> Neighbours:
         def in_matrix(places: Integers) -> Integers:
             spare = np.zeros(costs.shape[1], bool)
             for start in range(0, places.size, 256):
-                spare |= (costs[places[start : start + 256]] != ABSENT_IN[costs.itemsize]).any(axis=0)
+                spare |= (costs[places[start : start + 256]] != ABSENT_IN[costs.itemsize]).any(
+                    axis=0
+                )
             return np.flatnonzero(spare)
 
         return in_matrix
@@ -91,6 +98,7 @@ def _neighbours(starts: Integers, ends: Integers) -> Neighbours:
     def of(places: Integers) -> Integers:
         first = starts.searchsorted(places)
         counts = starts.searchsorted(places, "right") - first
-        return ends[np.repeat(first + counts - counts.cumsum(), counts) + np.arange(counts.sum())]
+        runs: Integers = np.repeat(first + counts - counts.cumsum(), counts)
+        return ends[runs + np.arange(runs.size)]
 
     return of

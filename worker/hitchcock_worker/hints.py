@@ -71,6 +71,10 @@ def _prices(earlier: Sequence[Number], renumbering: Integers, count: int, model:
     prices = np.full(count, NO_PRICE)
     factor = model.sign * 10**model.cost_places
     for index, price in zip(renumbering.tolist(), earlier, strict=False):
-        if index >= 0 and isinstance(price, int | Decimal) and abs(price) < MAX_VALUE // abs(factor):
+        if (
+            index >= 0
+            and isinstance(price, int | Decimal)
+            and abs(price) < MAX_VALUE // abs(factor)
+        ):
             prices[index] = int(price * factor)
     return prices

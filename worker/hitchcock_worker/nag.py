@@ -67,7 +67,9 @@ def _problem(kost: Any, ma: int, mb: int, k15: Any) -> Problem:
             raise InputError(f"{name} is {count!r}. It must be a whole number, at least 1.")
     costs, quantities = table(kost, "kost").values, vector(k15, "k15", "place").values
     if costs.shape[0] < ma or costs.shape[1] < mb:
-        raise InputError("kost is {}x{}, smaller than ma x mb = {}x{}.".format(*costs.shape, ma, mb))
+        raise InputError(
+            "kost is {}x{}, smaller than ma x mb = {}x{}.".format(*costs.shape, ma, mb)
+        )
     if quantities.size != ma + mb:
         raise InputError(f"k15 has {quantities.size} values, but ma + mb is {ma + mb}.")
     problem = Problem(costs[:ma, :mb], quantities[:ma], quantities[ma:])

@@ -13,7 +13,7 @@ from hitchcock.model import Model
 from hitchcock.options import check_limits
 from hitchcock.places import Names, Place
 from hitchcock.problem import Problem, model_of
-from hitchcock.result import Result, Shipment, Status
+from hitchcock.result import Result, Shipment, Status, result_of
 from hitchcock.routes import Matrix, as_lanes
 from hitchcock_worker.bottleneck import explain
 from hitchcock_worker.hints import hint_from
@@ -24,7 +24,11 @@ Watch = Callable[[int, Number | None], None]
 
 
 def solve(
-    problem: Problem, *, maxit: int | None = None, time_limit: float | None = None, start_from: Result | None = None,
+    problem: Problem,
+    *,
+    maxit: int | None = None,
+    time_limit: float | None = None,
+    start_from: Result | None = None,
 ) -> Result:
     """Find the cheapest plan, within `maxit` iterations and `time_limit` seconds.
 
@@ -34,7 +38,12 @@ def solve(
 
 
 def solve_watched(
-    problem: Problem, *, maxit: int | None = None, time_limit: float | None = None, start_from: Result | None = None, watch: Watch | None = None,
+    problem: Problem,
+    *,
+    maxit: int | None = None,
+    time_limit: float | None = None,
+    start_from: Result | None = None,
+    watch: Watch | None = None,
 ) -> Result:
     """`solve`, calling `watch(iterations, cost so far)` about every 50 ms. It may raise to stop."""
     model = model_of(problem)
@@ -51,18 +60,15 @@ def solve_watched(
     pace = Pace(None if time_limit is None else began + time_limit, report if watch else None)
     hint = None if start_from is None else hint_from(start_from, model)
     outcome = _run(model, maxit, pace, hint)
-    return Result(
-        **_verdict(model, outcome, maxit, time_limit),
-        **_about(model),
-        iterations=outcome.iterations,
-        _basis=outcome.basis.astype("<i4", copy=False).tobytes(),
-        solve_seconds=monotonic() - began,
-    )
+    fields = _verdict(model, outcome, maxit, time_limit) | _about(model)
+    fields["_basis"] = outcome.basis.astype("<i4", copy=False).tobytes()
+    fields["iterations"], fields["solve_seconds"] = outcome.iterations, monotonic() - began
+    return result_of(fields)
 
 
 def _refusal(model: Model, maxit: int | None) -> Result | None:
     """H03ABF's entry checks, in its order."""
-    if fault := model.fault():
+    if fault := model.fault:
         return Result(Status.INVALID_PROBLEM, fault)
     if maxit is not None and maxit < 1:
         message = f"maxit is {maxit}. It must be at least 1, or None for no limit."
@@ -73,10 +79,9 @@ def _refusal(model: Model, maxit: int | None) -> Result | None:
     totals = model.total_supply, model.total_demand, abs(surplus)
     supply, demand, gap = (spell(model.quantity(total)) for total in totals)
     relation, left = ("exceeds", "unshipped") if surplus > 0 else ("falls short of", "unmet")
+    advice = f"pass allow_unbalanced=True to leave {gap} {left}"
     return Result(
-        Status.UNBALANCED,
-        f"Supply {supply} {relation} demand {demand}: pass allow_unbalanced=True to leave {gap} {left}.",
-        **_about(model),
+        Status.UNBALANCED, f"Supply {supply} {relation} demand {demand}: {advice}.", **_about(model)
     )
 
 
@@ -91,17 +96,23 @@ def _run(model: Model, maxit: int | None, pace: Pace, hint: Hint | None) -> Outc
     return solve_lanes((lanes.source, lanes.destination), costs, capacities, *rest)
 
 
-def _verdict(model: Model, outcome: Outcome, maxit: int | None, time_limit: float | None) -> dict[str, Any]:
+def _verdict(
+    model: Model, outcome: Outcome, maxit: int | None, time_limit: float | None
+) -> dict[str, Any]:
     if outcome.stop == Stop.OPTIMAL and not outcome.feasible:
         bottleneck, message = explain(model, outcome)
         return {"status": Status.INFEASIBLE, "message": message, "bottleneck": bottleneck}
     fields = _plan(model, outcome) if outcome.feasible else {}
     for name in ("source_prices", "destination_prices"):
         prices = getattr(outcome, name)
-        fields[name] = numbers_of((-prices if model.maximize else prices).tolist(), model.cost_places)
+        fields[name] = numbers_of(
+            (-prices if model.maximize else prices).tolist(), model.cost_places
+        )
     if outcome.bound is None:
         count = f"{outcome.iterations:,} iteration{'s' * (outcome.iterations != 1)}"
-        fields.update(status=Status.OPTIMAL, message=f"Optimal after {count}.", bound=fields["total_cost"])
+        fields.update(
+            status=Status.OPTIMAL, message=f"Optimal after {count}.", bound=fields["total_cost"]
+        )
         return fields
     bound = fields["bound"] = model.total(model.sign * outcome.bound)
     if outcome.stop == Stop.ITERATIONS:
@@ -110,9 +121,15 @@ def _verdict(model: Model, outcome: Outcome, maxit: int | None, time_limit: floa
     else:
         fields.update(status=Status.TIME_LIMIT)
         limit = f"the time limit of {time_limit:g} s"
-    plan = "with a feasible plan that is not proved optimal" if outcome.feasible else "before a feasible plan was found"
+    plan = (
+        "with a feasible plan that is not proved optimal"
+        if outcome.feasible
+        else "before a feasible plan was found"
+    )
     floor = f"No plan {'earns more' if model.maximize else 'costs less'} than {spell(bound)}"
-    fields["message"] = f"Stopped at {limit}, {plan}. {floor}. Raise the limit, or go on with start_from."
+    fields["message"] = (
+        f"Stopped at {limit}, {plan}. {floor}. Raise the limit, or go on with start_from."
+    )
     return fields
 
 
@@ -126,7 +143,7 @@ def _plan(model: Model, outcome: Outcome) -> dict[str, Any]:
         numbers_of(quantities, model.quantity_places),
         numbers_of(costs, model.cost_places),
     )
-    fields = {
+    fields: dict[str, Any] = {
         "shipments": tuple(map(tuple.__new__, repeat(Shipment), zip(*columns, strict=True))),
         "total_cost": model.total(sum(map(mul, quantities, costs))),
     }

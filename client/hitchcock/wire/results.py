@@ -8,7 +8,7 @@ import msgpack
 
 from hitchcock.errors import InputError
 from hitchcock.exact import Number, spell
-from hitchcock.result import FIELDS, Bottleneck, Result, Shipment, Status
+from hitchcock.result import FIELDS, Bottleneck, Result, Shipment, Status, result_of
 from hitchcock.wire.envelope import VERSION, Buffer, check_version, unpack
 
 # msgpack extension types for the numbers that it cannot hold. Both carry ASCII digits.
@@ -39,7 +39,8 @@ def decode_result(data: Buffer) -> Result:
             known["bottleneck"] = Bottleneck(*known["bottleneck"])
         for name in _LEFT_OVER:
             known[name] = dict(known[name])
-        return Result(**known, _basis=fields["basis"])
+        known["_basis"] = fields["basis"]
+        return result_of(known)
     except _MALFORMED as error:
         raise InputError(f"The result is malformed: {error!r}.") from None
 

@@ -21,7 +21,9 @@ def floor_from(network: Network, guess: Ints) -> Floor:
     """The floor that any guess at the hubs' prices gives, if no route had a capacity."""
     sides = network.sides
     at_hubs = _within_reach(network, guess[: sides.hubs])
-    at_spokes = _capped(network.spoke_prices(np.where(sides.at_hubs, at_hubs, NO_PRICE)), sides.surplus < 0)
+    at_spokes = _capped(
+        network.spoke_prices(np.where(sides.at_hubs, at_hubs, NO_PRICE)), sides.surplus < 0
+    )
     return Floor(_worth(network, at_hubs, at_spokes), at_hubs, at_spokes)
 
 

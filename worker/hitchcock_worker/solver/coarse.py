@@ -1,8 +1,7 @@
 """A small likeness of a dense problem, whose optimal prices are a good guess at the real ones.
 
 Places whose costs to a few landmarks differ by about a constant are alike, so one can stand for
-all. Where costs are distances, these are neighbours. Where they have no pattern the guess is poor,
-and the driver sees that from its bound.
+all. Where costs are distances, these are neighbours.
 """
 
 import math
@@ -12,60 +11,80 @@ import numpy as np
 
 from hitchcock_worker.solver.dense import DenseNetwork
 from hitchcock_worker.solver.jit import Ints, kernel
-from hitchcock_worker.solver.matrix import scramble
+from hitchcock_worker.solver.matrix import shuffled
 from hitchcock_worker.solver.network import Sides
 
+LANDMARKS = 8
 _SHRINK = 4
-_LANDMARKS = 8
 _FEWEST_SPOKES = 200
-# These bound the likeness's memory, and the time to match places with their stand-ins.
+# These bound the likeness's memory, and the time to match a lopsided problem's spokes.
 _MOST_CELLS = 1 << 20
-_MOST_PAIRS = 1 << 25
+_MOST_PAIRS = 1 << 23
+# Costs have a pattern if places differ this many times less from their match than from any place.
+_LIKENESS = 3
 
 
 class Likeness(NamedTuple):
-    hubs: Ints
     spokes: Ints
+    """Those that stand for the rest."""
     sides: Sides
     costs: Ints
 
 
 def shrink(network: DenseNetwork) -> Likeness | None:
-    """None if the problem is small already."""
+    """None if the problem is small already, or if its costs have no pattern."""
     sides, costs = network.sides, network.matrix.costs
-    hubs, spokes = _shuffled(sides.at_hubs), _shuffled(sides.at_spokes)
+    hubs, spokes = shuffled(sides.at_hubs), shuffled(sides.at_spokes)
     if spokes.size < _FEWEST_SPOKES or hubs.size < 2:
         return None
-    spoke_count = max(1, min(spokes.size // _SHRINK, _MOST_PAIRS // spokes.size))
-    hub_count = min(hubs.size, max(spoke_count, hubs.size // _SHRINK))
-    if hub_count * spoke_count > _MOST_CELLS:
-        hub_count = min(hub_count, math.isqrt(_MOST_CELLS))
-        spoke_count = min(spoke_count, _MOST_CELLS // hub_count)
-    from_hubs = costs[hubs[:, None], spokes[-_LANDMARKS:]].T
-    from_spokes = costs[hubs[-_LANDMARKS:, None], spokes]
-    hubs, at_hubs = _merge(hubs, hub_count, from_hubs, sides.at_hubs, sides.largest_cost)
-    spokes, at_spokes = _merge(spokes, spoke_count, from_spokes, sides.at_spokes, sides.largest_cost)
+    hub_count, spoke_count = _counts(hubs.size, spokes.size)
+    hubs, spokes = (
+        _heavy_first(hubs, sides.at_hubs, hub_count),
+        _heavy_first(spokes, sides.at_spokes, spoke_count),
+    )
+    from_hubs = costs[hubs, spokes[-LANDMARKS:, None]]
+    hub_match, alike = _match(from_hubs, hub_count, sides.largest_cost)
+    if not alike:
+        return None
+    spoke_match, _ = _match(costs[hubs[-LANDMARKS:, None], spokes], spoke_count, sides.largest_cost)
+    hubs, at_hubs = _merge(hubs, hub_count, hub_match, sides.at_hubs)
+    spokes, at_spokes = _merge(spokes, spoke_count, spoke_match, sides.at_spokes)
     merged = Sides.of(at_hubs, at_spokes, sides.largest_cost)
-    return Likeness(hubs, spokes, merged, network.matrix.part(hubs, spokes).costs)
+    return Likeness(spokes, merged, network.matrix.part(hubs, spokes))
 
 
-def _shuffled(quantity: Ints) -> Ints:
-    places = np.flatnonzero(quantity)
-    return places[scramble(places, 1).argsort()]
+def _counts(hubs: int, spokes: int) -> tuple[int, int]:
+    """How many of each side to keep. Hubs are thinned only once they would outnumber spokes."""
+    spoke_count = max(1, min(spokes // _SHRINK, max(_MOST_PAIRS // spokes, hubs // 2)))
+    hub_count = min(hubs, max(spoke_count, hubs // _SHRINK), math.isqrt(_MOST_CELLS))
+    return hub_count, min(spoke_count, _MOST_CELLS // hub_count)
 
 
-def _merge(places: Ints, count: int, costs: Ints, quantity: Ints, largest: int) -> tuple[Ints, Ints]:
-    """The first `count` places, in order, each with the quantity of those most like it."""
-    features = np.zeros((_LANDMARKS, places.size), np.int16)
+def _heavy_first(places: Ints, quantity: Ints, count: int) -> Ints:
+    """The few largest places should stand for themselves, as moving them would distort most."""
+    own = quantity[places]
+    least = max(6 * (int(own.sum()) // own.size), int(np.sort(own)[-1 - count // 6]))
+    return places[(own <= least).argsort(kind="stable")]
+
+
+def _match(costs: Ints, count: int, largest: int) -> tuple[Ints, bool]:
+    """For each column, the most alike of the first `count`; and whether they are really alike."""
     scaled = np.minimum(costs.astype(np.int64), largest)
     scaled -= scaled.sum(0) // len(scaled)
-    # 11 bits and a sign, so that a sum of eight differences fits in 16.
+    # Ten bits and a sign, so that a sum of eight differences fits in sixteen.
+    features = np.zeros((LANDMARKS, scaled.shape[1]), np.int16)
     features[: len(scaled)] = scaled >> max(0, int(np.abs(scaled).max()).bit_length() - 10)
-    nearest, distance = np.zeros((2, places.size), np.int16)
+    nearest, distance = np.zeros((2, scaled.shape[1]), np.int16)
     find_nearest(features, count, nearest, distance)
     nearest[:count] = np.arange(count)
+    to_any = np.abs(features[:, count:] - features[:, : distance.size - count]).sum()
+    return nearest, bool(_LIKENESS * distance[count:].sum() <= to_any)
+
+
+def _merge(places: Ints, count: int, match: Ints, quantity: Ints) -> tuple[Ints, Ints]:
+    """The first `count` places, in order, each with the quantity of all that it stands for."""
     merged = np.zeros(count, np.int64)
-    np.add.at(merged, nearest, quantity[places])
+    np.add.at(merged, match, quantity[places])
     order = places[:count].argsort()
     return places[order], merged[order]
 
@@ -78,7 +97,7 @@ def find_nearest(features: Ints, count: int, nearest: Ints, distance: Ints) -> N
     for other in range(count):
         for place in range(distance.size):
             total = np.int16(0)
-            for landmark in range(_LANDMARKS):
+            for landmark in range(LANDMARKS):
                 gap = np.int16(features[landmark, place] - features[landmark, other])
                 total = np.int16(total + abs(gap))
             closer = total < distance[place]

@@ -8,7 +8,7 @@ from time import monotonic
 import numpy as np
 from numba.core import event
 
-from hitchcock_worker.solver.coarse import find_nearest
+from hitchcock_worker.solver.coarse import LANDMARKS, find_nearest
 from hitchcock_worker.solver.dense import DenseNetwork
 from hitchcock_worker.solver.matrix import CostMatrix
 from hitchcock_worker.solver.network import Sides
@@ -19,7 +19,7 @@ from hitchcock_worker.solver.start import cold_start
 _LOCK = threading.Lock()
 
 
-class _Announcer(event.Listener):
+class _Announcer(event.Listener):  # type: ignore[misc]
     """Hears only of real compilation, not of loading from the cache."""
 
     began: float | None = None
@@ -27,7 +27,7 @@ class _Announcer(event.Listener):
     def on_start(self, event: event.Event) -> None:
         if self.began is None:
             self.began = monotonic()
-            _say("Compiling the solver for this processor. This is done once, and takes about 20 s.")
+            _say("Compiling the solver for this processor, once. That takes about 20 s.")
 
     def on_end(self, event: event.Event) -> None:
         """Only the first start matters."""
@@ -47,15 +47,15 @@ def _use_every_kernel() -> None:
     ones, costs, ends = np.ones(2, np.int64), np.eye(2, dtype=np.int64), np.arange(2)
     cold = solve_matrix(costs, 1, ones, ones, 1, None, Pace(), None)
     hint = Hint(cold.basis, cold.source_prices, cold.destination_prices)
-    solve_lanes((ends, ends), ones, None, ones, ones, 1, None, Pace(), hint)
+    for start in (None, hint):
+        solve_lanes((ends, ends), ones, None, ones, ones, 1, None, Pace(), start)
     for width in (1, 2, 4, 8):
         matrix = CostMatrix(costs.astype(f"i{width}"), 1, 1)
-        for prices in (ends, ends << 40):
-            matrix.best_hubs(prices, 2)
-            matrix.lowest_by_hub(prices)
-    network = DenseNetwork(Sides.of(ones, ones, 1), matrix)
-    network.refresh(cold_start(network, Pace())[0])
-    features = np.zeros((8, 2), np.int16)
+        network = DenseNetwork(Sides.of(ones, ones, 1), matrix)
+        network.refresh(cold_start(network, Pace()).tree)
+        network.prepare(ends << 40)
+        network.hub_prices(ends << 40)
+    features = np.zeros((LANDMARKS, 2), np.int16)
     find_nearest(features, 1, features[0], features[1])
 
 

@@ -1,29 +1,28 @@
-"""A network that prices a shortlist, which passes over its cost matrix keep fresh."""
+"""A network that lists only its most promising routes, found by passes over its matrix."""
 
 import numpy as np
 
 from hitchcock_worker.solver.greedy import ship_from_leaves
 from hitchcock_worker.solver.jit import Ints
 from hitchcock_worker.solver.lanes import SmallNetwork, in_matrix
-from hitchcock_worker.solver.lists import NO_PRICE, empty_list, find_margins, list_best
+from hitchcock_worker.solver.lists import NO_PRICE, empty_list, find_margins, list_winners
 from hitchcock_worker.solver.matrix import CostMatrix
-from hitchcock_worker.solver.network import Found, Network, Sides, ship_by_regret
-from hitchcock_worker.solver.pivot import RouteList
+from hitchcock_worker.solver.network import Found, Network, Sides
 from hitchcock_worker.solver.planting import Plan
+from hitchcock_worker.solver.scan import MOST_CLASSES
 from hitchcock_worker.solver.tree import NO_ROUTE, UNLIMITED, Tree
 
-# Routes for each spoke: found by a pass, and kept from the list before, on average.
-_FRESH = 8
-_KEPT = 6
-# Bounds on the greedy start's later rounds, which copy the part of the matrix that is left.
-_ROUNDS = 12
-_ROUND_CELLS = 1 << 21
-BLOCK=64
+# Up to this many cells, choosing among routes costs more than listing them all.
+_SMALL = 20_000
+# Routes for each spoke: the most that a pass adds, and how many stay from the list before.
+_FRESH, _KEPT = 8, 6
+# The most cells that a first plan copies, to serve the places that its first round left over.
+_MOST_LEFT_CELLS = 1 << 21
+_NO_ROUTES = np.zeros((3, 0), np.int64)
 
-SMALL=1<<14
-CAP=100
+
 def matrix_network(sides: Sides, costs: Ints, sign: int) -> Network:
-    if costs.size <= SMALL:
+    if costs.size <= _SMALL:
         return SmallNetwork(sides, costs, sign)
     return DenseNetwork(sides, CostMatrix(costs, sign, sides.largest_cost))
 
@@ -33,20 +32,24 @@ class DenseNetwork(Network):
 
     def __init__(self, sides: Sides, matrix: CostMatrix) -> None:
         self.sides, self.matrix = sides, matrix
-        self.block = BLOCK
-        self.lifetime = int(CAP*sides.quantity.size)
+        self._classes = min(sides.hubs, MOST_CLASSES, max(8, sides.hubs // 6))
+        self._fresh = min(self._classes, _FRESH, 2 + self._classes // 3)
+        room = (self._fresh + _KEPT) * sides.spokes + sides.quantity.size + sides.hubs
+        self.routes, self._spare = empty_list(sides.spokes, room), empty_list(sides.spokes, room)
+        self._margins = np.empty(room, np.int64)
         self._passes = 0
+        # A spoke that needs many hubs would get them only a few in each pass, so hubs choose too.
+        usual = int(sides.at_hubs.sum()) // max(1, int(np.count_nonzero(sides.at_hubs)))
+        self._hubs_choose = int(sides.at_spokes.max()) > 3 * _FRESH * usual
 
     def prepare(self, price: Ints) -> None:
-        self.routes = _shortlist(self.matrix, self.sides, price[:-1], 0)
+        self._relist(price, 0, _NO_ROUTES)
 
     def refresh(self, tree: Tree) -> None:
-        self._passes += 1
-        margins = np.empty(self.routes.start[-1], np.int64)
-        find_margins(tree, self.routes, margins)
-        keep = _smallest(margins[: self.routes.start[-2]], _KEPT * self.sides.spokes)
-        price = tree.price[:-1] - tree.price[-1]
-        self.routes = _shortlist(self.matrix, self.sides, price, self._passes, (self.routes, keep))
+        keep = find_margins(tree, self.routes, self._margins, _KEPT * self.sides.spokes)
+        self._relist(
+            tree.price, keep, self._hubs_choices(tree) if self._hubs_choose else _NO_ROUTES
+        )
 
     def rough_prices(self) -> Ints:
         price = np.zeros(self.sides.hubs + 1, np.int64)
@@ -57,59 +60,65 @@ class DenseNetwork(Network):
         return price
 
     def spoke_prices(self, at_hubs: Ints) -> Ints:
-        return self.matrix.best_hubs(at_hubs[: self.sides.hubs], 1)[0][:, 0]
+        return self.matrix.lowest_by_spoke(at_hubs)
 
     def hub_prices(self, at_spokes: Ints) -> Ints:
-        return self.matrix.lowest_by_hub(at_spokes)
+        return self.matrix.lowest_by_hub(at_spokes)[0]
 
     def find(self, hub: Ints, spoke: Ints) -> Found:
         return in_matrix(self.matrix.costs[hub, spoke], self.matrix.sign, self.matrix.closed)
 
     def fill(self, plan: Plan, count: int, price: Ints, left: Ints) -> int:
-        """Ship on the shortlist, then on shortlists of the places left, then on any route."""
+        """Ship on the listed routes, then fill the smaller problem of the places that are left."""
         count = super().fill(plan, count, price, left)
         offset = self.sides.hubs + 1
-        for _ in range(_ROUNDS):
-            hubs, spokes = np.flatnonzero(left[:offset]), np.flatnonzero(left[offset:])
-            if not 0 < hubs.size * spokes.size <= _ROUND_CELLS:
-                break
-            sides = Sides.of(left[hubs], left[offset + spokes], self.sides.largest_cost)
-            routes = _shortlist(self.matrix.part(hubs, spokes), sides._replace(surplus=0), price[hubs], 0)
-            listed = routes.hub[: routes.start[-1]]
-            listed[:] = hubs[listed]
-            count = ship_by_regret(plan, count, routes, price, offset + spokes, left)
-        return self._fill_from_corner(plan, count, left)
+        (hubs,), (spokes,) = left[:offset].nonzero(), left[offset:].nonzero()
+        if not (cells := hubs.size * spokes.size):
+            return count
+        if cells > min(_MOST_LEFT_CELLS, self.matrix.costs.size * 3 // 4):
+            return self._fill_from_corner(plan, count, left)
+        sides = Sides.of(left[hubs], left[offset + spokes], self.sides.largest_cost)
+        rest = matrix_network(sides, self.matrix.part(hubs, spokes), self.matrix.sign)
+        nodes = np.concatenate([hubs, [offset - 1], offset + spokes, [left.size - 1]])
+        price, still_left = price[nodes[: hubs.size + 1]], left[nodes]
+        rest.prepare(price)
+        total = rest.fill(plan, count, price, still_left)
+        left[nodes] = still_left
+        for ends in (plan.hub[count:total], plan.spoke[count:total]):
+            ends[:] = nodes[ends]
+        return total
 
     def _fill_from_corner(self, plan: Plan, count: int, left: Ints) -> int:
         """The north-west corner rule, less its closed routes."""
         offset = self.sides.hubs + 1
         have, want = left[:offset].cumsum(), left[offset:].cumsum()
-        if not (total := min(have[-1], want[-1])):
-            return count
         marks = np.union1d(have, want)
-        marks = marks[(marks > 0) & (marks <= total)]
+        marks = marks[(marks > 0) & (marks <= min(have[-1], want[-1]))]
         hub, spoke = have.searchsorted(marks), want.searchsorted(marks)
-        found = self.find(hub, spoke)
-        usable = found.usable
-        added = Plan(*(column[count : count + int(usable.sum())] for column in plan))
+        usable, cost, _, _ = self.find(hub, spoke)
+        size = int(usable.sum())
+        added = Plan._make(column[count : count + size] for column in plan)
         added.hub[:], added.spoke[:] = hub[usable], offset + spoke[usable]
-        added.cost[:], added.capacity[:], added.route[:] = found.cost[usable], UNLIMITED, NO_ROUTE
-        size = added.hub.size
+        added.cost[:], added.capacity[:], added.route[:] = cost[usable], UNLIMITED, NO_ROUTE
         ship_from_leaves(added, size, size, left, np.zeros_like(left), np.zeros_like(left))
         return count + size
 
+    def _relist(self, price: Ints, keep: int, extra: Ints) -> None:
+        sides, old = self.sides, self.routes
+        self._passes += 1
+        found = self.matrix.class_winners(price, sides.quantity, self._classes, self._passes)
+        self.routes, self._spare = self._spare, old
+        fresh = found.lowest, found.winner, found.best(self._fresh), found.nothing, found.price
+        seen = np.full(sides.hubs + 1, -1)
+        list_winners(
+            self.routes, sides.quantity, sides.surplus, fresh, extra, old, self._margins, keep, seen
+        )
 
-def _shortlist(matrix: CostMatrix, sides: Sides, price: Ints, salt: int, old: tuple[RouteList, Ints] | None = None) -> RouteList:
-    values, hubs = matrix.best_hubs(np.where(sides.at_hubs, price, NO_PRICE), _FRESH, salt)
-    routes = empty_list(sides.spokes, (_FRESH + _KEPT) * sides.spokes + sides.quantity.size)
-    before, keep = old or (empty_list(sides.spokes, 0), np.zeros(0, bool))
-    seen = np.zeros(sides.hubs + 1, np.int64)
-    list_best(routes, values, hubs, price, sides.quantity, sides.surplus, before, keep, seen)
-    return routes
-
-
-def _smallest(values: Ints, count: int) -> Ints:
-    """Mark at most `count` of the smallest values."""
-    if values.size <= count:
-        return np.ones(values.size, bool)
-    return values < np.partition(values, count)[count]
+    def _hubs_choices(self, tree: Tree) -> Ints:
+        """Each hub's best route, as rows of spokes in order, their hubs and their costs."""
+        spokes = slice(self.sides.hubs + 1, -1)
+        price = tree.cost[spokes] - tree.price[tree.parent[spokes]]
+        lowest, spoke = self.matrix.lowest_by_hub(np.where(self.sides.at_spokes, price, NO_PRICE))
+        hub = np.flatnonzero((lowest != NO_PRICE) & (self.sides.at_hubs > 0))
+        hub = hub[spoke[hub].argsort(kind="stable")]
+        return np.stack([spoke[hub], hub, lowest[hub] + price[spoke[hub]]])

@@ -6,10 +6,10 @@ whatever the order, the partly used routes form no cycle and each part has one p
 
 import numpy as np
 
-from hitchcock_worker.solver.jit import Indices, Ints, kernel, step
+from hitchcock_worker.solver.jit import Ints, kernel, signed, step
 from hitchcock_worker.solver.lists import NO_PRICE
-from hitchcock_worker.solver.pivot import RouteList, group_of
 from hitchcock_worker.solver.planting import Plan
+from hitchcock_worker.solver.routes import RouteList, group_of, two_cheapest
 from hitchcock_worker.solver.tree import NO_ROUTE, UNLIMITED
 
 # A spoke that needs more routes than this takes the rest in list order, to keep the work linear.
@@ -38,16 +38,11 @@ def rank_by_regret(routes: RouteList, price: Ints, regret: Ints, rank: Ints) -> 
     """Vogel's rule: the spoke that loses most by its second choice should choose first."""
     most = 0
     for spoke in range(rank.size):
-        best = second = shortage = NO_PRICE
-        for route in group_of(routes, spoke):
-            hub = routes.hub[route]
-            value = routes.cost[route] - price[hub]
-            if hub == price.size - 1:
-                shortage = value
-            else:
-                best, second = min(best, value), min(second, max(best, value))
-        second = min(second, shortage)
-        regret[spoke] = NO_PRICE if second == NO_PRICE or best == NO_PRICE else second - best
+        best, second = two_cheapest(routes, spoke, price)
+        regret[spoke] = NO_PRICE if second == UNLIMITED else second - best
+        last = routes.start[spoke + 1] - 1
+        if second != UNLIMITED and routes.hub[last] == price.size - 1 and best == 0:
+            regret[spoke] = -second  # It would rather go short, so it takes only what is left.
         if regret[spoke] != NO_PRICE:
             most = max(most, abs(regret[spoke]))
     # 16-bit ranks sort in linear time.
@@ -59,10 +54,12 @@ def rank_by_regret(routes: RouteList, price: Ints, regret: Ints, rank: Ints) -> 
 
 
 @kernel
-def ship_cheapest(plan: Plan, count: int, routes: RouteList, price: Ints, order: Ints, spokes: Ints, left: Ints) -> int:
-    """In `order`, let each group of `routes` serve its node in `spokes`. Returns the plan's size."""
+def ship_cheapest(
+    plan: Plan, count: int, routes: RouteList, price: Ints, order: Ints, left: Ints
+) -> int:
+    """Let each spoke in `order` take its cheapest routes. Returns the plan's new size."""
     for group in order:
-        spoke = spokes[group]
+        spoke = price.size + group
         for _ in range(_CHOICES):
             if not left[spoke]:
                 break
@@ -70,7 +67,7 @@ def ship_cheapest(plan: Plan, count: int, routes: RouteList, price: Ints, order:
             for route in group_of(routes, group):
                 value = routes.cost[route] - price[routes.hub[route]]
                 if (value < least) & _is_free(routes, route, left):
-                    least, choice = value, route
+                    least, choice = value, signed(route)
             if choice == NO_ROUTE:
                 break
             count = _take(plan, count, routes, choice, spoke, left)
@@ -83,7 +80,9 @@ def ship_cheapest(plan: Plan, count: int, routes: RouteList, price: Ints, order:
 
 
 @kernel
-def ship_from_leaves(plan: Plan, begin: int, end: int, left: Ints, degree: Ints, only: Ints) -> None:
+def ship_from_leaves(
+    plan: Plan, begin: int, end: int, left: Ints, degree: Ints, only: Ints
+) -> None:
     """Ship on the plan's routes before `begin`, then on the rest from their leaves inward.
 
     On a tree this gives the one flow that fits. A node with a starting `degree` is never a leaf.

@@ -15,6 +15,10 @@ Ints = NDArray[np.signedinteger[Any]]
 Indices = NDArray[np.uint32]
 """Unsigned, so that compiled code does not test each index for counting from the end."""
 
+# Casts for compiled code. Arithmetic that mixes the two kinds gives floats.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)
+
 # Numba drops a cached function only when its own file changes, not when one that it calls does.
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:8]
@@ -36,3 +40,9 @@ def step(function: Function) -> Function:
     """Compile a part of a kernel."""
     options = {"forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
     return cast(Function, numba.njit(**options)(function))
+
+
+@step
+def span(begin: int, end: int, stride: int = 1) -> range:
+    """A range of unsigned values, for use as indices."""
+    return range(unsigned(begin), unsigned(end), unsigned(stride))

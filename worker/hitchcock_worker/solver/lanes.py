@@ -1,24 +1,20 @@
 """Networks whose every route is on the list: lanes, and small matrices."""
 
-import math
-
 import numpy as np
 
 from hitchcock_worker.solver.greedy import reduce_costs
-from hitchcock_worker.solver.jit import Ints
+from hitchcock_worker.solver.jit import Indices, Ints
 from hitchcock_worker.solver.lists import NO_PRICE, empty_list, list_lanes, list_matrix
+from hitchcock_worker.solver.matrix import closed_in
 from hitchcock_worker.solver.network import Found, Network, Sides
 from hitchcock_worker.solver.tree import NO_ROUTE, UNLIMITED, Tree
 
-import os
-B=float(os.environ.get("LB",0.5))
 
 class _Listed(Network):
     complete = True
-    lifetime = UNLIMITED
 
     def prepare(self, price: Ints) -> None:
-        self.block = max(16, int(B*math.isqrt(int(self.routes.start[-1]))))
+        """The list is made already."""
 
     def refresh(self, tree: Tree) -> None:
         """The list cannot go stale."""
@@ -31,14 +27,27 @@ class _Listed(Network):
 
 
 class LaneNetwork(_Listed):
-    def __init__(self, sides: Sides, hub: Ints, spoke: Ints, cost: Ints, capacity: Ints | None) -> None:
+    def __init__(
+        self, sides: Sides, hub: Ints, spoke: Ints, cost: Ints, capacity: Ints | None
+    ) -> None:
         self.sides = sides
         self.hub, self.spoke = hub.astype(np.uint32), spoke.astype(np.uint32)
         self.cost, self.capacity = cost, capacity
-        self.routes = empty_list(sides.spokes, cost.size + sides.quantity.size, capacity is not None)
+        self.routes = empty_list(
+            sides.spokes, cost.size + sides.quantity.size, capacity is not None
+        )
         self._position = np.empty(cost.size, np.int64)
         limits = self.routes.capacity if capacity is None else capacity
-        list_lanes(self.routes, self.hub, self.spoke, cost, limits, sides.quantity, sides.surplus, self._position)
+        list_lanes(
+            self.routes,
+            self.hub,
+            self.spoke,
+            cost,
+            limits,
+            sides.quantity,
+            sides.surplus,
+            self._position,
+        )
 
     def spoke_prices(self, at_hubs: Ints) -> Ints:
         return _lowest(self.sides.spokes, self.spoke, self.cost, at_hubs[self.hub])
@@ -54,7 +63,9 @@ class LaneNetwork(_Listed):
             wanted = spoke * self.sides.hubs + hub
             lane = order[np.searchsorted(cells[order], wanted).clip(max=order.size - 1)]
             route = np.where(cells[lane] == wanted, self._position[lane], NO_ROUTE)
-        limits = np.full(hub.size, UNLIMITED) if self.capacity is None else self.routes.capacity[route]
+        limits = (
+            np.full(hub.size, UNLIMITED) if self.capacity is None else self.routes.capacity[route]
+        )
         return Found(route != NO_ROUTE, self.routes.cost[route], limits, route)
 
 
@@ -63,7 +74,7 @@ class SmallNetwork(_Listed):
 
     def __init__(self, sides: Sides, costs: Ints, sign: int) -> None:
         self.sides, self._sign = sides, sign
-        self._closed = (1 << 8 * costs.itemsize - 1) - 1
+        self._closed = closed_in(costs)
         self._costs = costs.astype(np.int64, order="C")
         self.routes = empty_list(sides.spokes, costs.size + sides.quantity.size)
         list_matrix(self.routes, self._costs, sign, self._closed, sides.quantity, sides.surplus)
@@ -85,10 +96,15 @@ class SmallNetwork(_Listed):
 
 def in_matrix(costs: Ints, sign: int, closed: int) -> Found:
     size = costs.size
-    return Found(costs != closed, sign * costs.astype(np.int64), np.full(size, UNLIMITED), np.full(size, NO_ROUTE))
+    return Found(
+        costs != closed,
+        sign * costs.astype(np.int64),
+        np.full(size, UNLIMITED),
+        np.full(size, NO_ROUTE),
+    )
 
 
-def _lowest(count: int, ends: Ints, cost: Ints, price: Ints) -> Ints:
+def _lowest(count: int, ends: Indices, cost: Ints, price: Ints) -> Ints:
     lowest = np.full(count, NO_PRICE)
     np.minimum.at(lowest, ends, np.where(price == NO_PRICE, NO_PRICE, cost - price))
     return lowest

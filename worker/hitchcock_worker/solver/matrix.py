@@ -1,96 +1,159 @@
 """A cost matrix, read in place by vectorised passes."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock_worker.solver.jit import Indices, Ints
+from hitchcock_worker.solver.jit import Indices, Ints, kernel
 from hitchcock_worker.solver.lists import NO_PRICE
-from hitchcock_worker.solver.scan import best_of_classes, lowest_in_classes, lowest_in_rows
-import os
-# Spokes in one step of a pass: few enough for their running minima to stay in the fastest cache.
-_WIDTH = int(os.environ.get("WIDTH",2048))
-# The most bytes of the matrix that are ever copied at once.
+from hitchcock_worker.solver.scan import lowest_in_classes, lowest_in_rows, rank_classes
+
+# The most bytes of the matrix that are copied at once.
 _TILE_BYTES = 8 << 20
-_CLASSES = int(os.environ.get("W",24))
+# How many spokes a step takes, so that their running minima stay in the fastest cache.
+_SCAN_WIDTH, _RANK_WIDTH = 2048, 256
+
+
+class Winners(NamedTuple):
+    """For each class and spoke, the hub whose cost less `price` is lowest, and that value."""
+
+    lowest: Ints
+    winner: Indices
+    nothing: int
+    """The `lowest` of a class with no route to the spoke."""
+    price: Ints
+    """The prices that were given, less `middle`."""
+    middle: int
+
+    def best(self, count: int) -> Ints:
+        """Each spoke's best classes, down a column."""
+        classes, spokes = self.lowest.shape
+        picks = np.empty((count, spokes), np.int8)
+        keys = np.empty((classes + 2, _RANK_WIDTH), self.lowest.dtype)
+        rank_classes(self.lowest, self.nothing, _LUCK[keys.itemsize], keys, picks)
+        return picks
 
 
 class CostMatrix:
     """Rows are hubs. `costs` may be a transposed view; its type's largest value closes a route."""
 
     def __init__(self, costs: Ints, sign: int, largest: int) -> None:
-        self.costs, self.sign, self.largest = costs, sign, largest
-        self.closed = int(np.iinfo(costs.dtype).max)
+        self.costs, self.sign, self.largest = costs.view(), sign, largest
+        self.costs.flags.writeable = False
+        self.closed = closed_in(costs)
         self._copy: tuple[int, Ints] | None = None
 
-    def best_hubs(self, price: Ints, each: int, salt: int = 0) -> tuple[Ints, Indices]:
-        """For each spoke, the least cost less hub price and some of the next, with their hubs.
+    def class_winners(self, price: Ints, quantity: Ints, classes: int, seed: int) -> Winners:
+        """Many of each spoke's best hubs, the very best among them, found without a branch.
 
-        The hubs are dealt into classes and only each class's winner competes, since that needs
-        no branch. Another `salt` deals them differently.
+        Hubs with no `quantity` take no part. Another `seed` deals other classes.
         """
-        (hubs,) = np.nonzero(price != NO_PRICE)
-        hubs = hubs[scramble(hubs, salt).argsort()].astype(np.uint32)
-        narrow, offset, nothing = self._narrowed(price)
-        classes = 1 if each == 1 else max(1, min(_CLASSES, hubs.size))
-        shape = self.costs.shape[1], min(each, classes)
-        values, best = np.empty(shape, np.int64), np.empty(shape, np.uint32)
-        for tile, first, span in self._steps(narrow):
-            width = span.stop - span.start
-            lowest, winner = np.empty((2, classes, width), narrow.dtype)
-            luck = _luck(narrow.dtype)
-            lowest_in_classes(tile, first, self.sign, self.closed, narrow, hubs, luck, nothing, lowest, winner)
-            work = np.empty((2, width), narrow.dtype)
-            best_of_classes(lowest, winner, luck, nothing, work, span.start, values, best)
-        np.subtract(values, offset, out=values, where=values != NO_PRICE)
-        return values, best
+        rows, columns = self.costs.shape
+        centred, wide, middle, nothing = self._centred(price[:rows], quantity)
+        hubs = np.empty(rows, np.uint32)
+        hubs = hubs[: _deal(wide, seed, hubs)]
+        lowest, winner = (
+            np.empty((classes, columns), centred.dtype),
+            np.empty((classes, columns), np.uint32),
+        )
+        luck = _LUCK[centred.itemsize]
+        for first, tile in self._tiles(centred):
+            lowest_in_classes(
+                tile, first, self.sign, self.closed, centred, nothing, hubs, luck, lowest, winner
+            )
+        return Winners(lowest, winner, nothing, wide, middle)
 
-    def lowest_by_hub(self, price: Ints) -> Ints:
-        """For each hub, the least cost less spoke price."""
-        narrow, offset, nothing = self._narrowed(price)
-        lowest = np.full(self.costs.shape[0], nothing, narrow.dtype)
-        for tile, first, span in self._steps(narrow):
-            lowest_in_rows(tile, first, self.sign, self.closed, narrow[span], nothing, lowest)
-        return np.where(lowest == nothing, NO_PRICE, lowest.astype(np.int64) - offset)
+    def lowest_by_spoke(self, price: Ints) -> Ints:
+        """For each spoke, the least cost less hub price."""
+        found = self.class_winners(price, np.ones_like(price), 1, 0)
+        return _restored(found.lowest[0], found.middle, found.nothing)
 
-    def part(self, hubs: Ints, spokes: Ints) -> "CostMatrix":
-        return CostMatrix(self.costs[hubs[:, None], spokes], self.sign, self.largest)
+    def lowest_by_hub(self, price: Ints) -> tuple[Ints, Indices]:
+        """For each hub, the least cost less spoke price, and the spoke that has it."""
+        rows = self.costs.shape[0]
+        centred, _, middle, nothing = self._centred(price, np.ones_like(price))
+        lowest, winner = np.full(rows, nothing, centred.dtype), np.zeros(rows, np.uint32)
+        for first, tile in self._tiles(centred):
+            lowest_in_rows(tile, first, self.sign, self.closed, centred, nothing, lowest, winner)
+        return _restored(lowest, middle, nothing), winner
 
-    def _narrowed(self, price: Ints) -> tuple[Ints, int, int]:
-        """The prices less an offset, in 32 bits if every sum fits, and that type's `NO_PRICE`."""
-        known = price[price != NO_PRICE]
-        low, high = (int(known.min()), int(known.max())) if known.size else (0, 0)
-        offset = (low + high) // 2
-        fits = self.costs.itemsize < 8 and high - offset + self.largest < 2**31 - 2
-        kind, nothing = (np.int32, 2**31 - 1) if fits else (np.int64, NO_PRICE)
-        return np.where(price == NO_PRICE, nothing, price - offset).astype(kind), offset, nothing
+    def part(self, hubs: Ints, spokes: Ints) -> Ints:
+        if self.costs.flags.c_contiguous and hubs.size * self.costs.strides[0] < _TILE_BYTES:
+            return self.costs.take(hubs, 0).take(spokes, 1)
+        return self.costs[hubs[:, None], spokes]
 
-    def _steps(self, price: Ints) -> Iterator[tuple[Ints, int, slice]]:
-        """Cover the spokes: a row-major array, a first column in it, and the spokes from there."""
+    def _centred(self, price: Ints, quantity: Ints) -> tuple[Ints, Ints, int, int]:
+        """The prices in 32 bits if every sum fits; in 64; their middle; and the mark for none."""
+        narrow, wide = np.empty(price.size, np.int32), np.empty(price.size, np.int64)
+        middle, reach = _centre(price, quantity, narrow, wide)
+        if self.costs.itemsize < 8 and reach + self.largest < 2**31 - 2:
+            return narrow, wide, middle, 2**31 - 1
+        return wide, wide, middle, NO_PRICE
+
+    def _tiles(self, price: Ints) -> Iterator[tuple[int, Ints]]:
+        """Cover the spokes with row-major arrays, each with the number of its first spoke."""
         hubs, spokes = self.costs.shape
         # To keep the compiled variants few, 64-bit prices meet costs of at least 32 bits.
-        kind = np.dtype(f"i{max(self.costs.itemsize, 4 if price.itemsize == 8 else 1)}")
-        in_place = self.costs.flags.c_contiguous and kind == self.costs.dtype
-        reach = spokes if in_place else max(64, _TILE_BYTES // (hubs * kind.itemsize))
-        for begin in range(0, spokes, reach):
-            tile = self.costs.view() if in_place else self._tile(begin, reach, kind)
-            tile.flags.writeable = False
-            for first in range(0, tile.shape[1], _WIDTH):
-                yield tile, first, slice(begin + first, begin + min(first + _WIDTH, tile.shape[1]))
-
-    def _tile(self, begin: int, reach: int, kind: np.dtype) -> Ints:
-        if self._copy is None or self._copy[0] != begin or self._copy[1].dtype != kind:
-            self._copy = begin, self.costs[:, begin : begin + reach].astype(kind, order="C")
-        return self._copy[1]
-
-
-def scramble(values: Ints, salt: int) -> Indices:
-    """A different number for each value, in an order that looks random and is the same anywhere."""
-    mixed = (values + salt * 40503).astype(np.uint32) * np.uint32(0x9E3779B1)
-    return (mixed ^ mixed >> 15) * np.uint32(0x2C1B3C6D)
+        size = max(self.costs.itemsize, 4 if price.itemsize == 8 else 1)
+        if self.costs.flags.c_contiguous and size == self.costs.itemsize:
+            yield 0, self.costs
+            return
+        width = max(64, _TILE_BYTES // (hubs * size))
+        for first in range(0, spokes, width):
+            if self._copy is None or (self._copy[0], self._copy[1].itemsize) != (first, size):
+                self._copy = (
+                    first,
+                    self.costs[:, first : first + width].astype(f"i{size}", order="C"),
+                )
+                self._copy[1].flags.writeable = False
+            yield self._copy
 
 
-@lru_cache
-def _luck(kind: np.dtype) -> Ints:
-    return (scramble(np.arange(_WIDTH), 0) >> 24).astype(kind)
+def closed_in(costs: Ints) -> int:
+    return (1 << 8 * costs.itemsize - 1) - 1
+
+
+def shuffled(quantity: Ints) -> Ints:
+    """The places that have a quantity, in an order that looks random and is the same anywhere."""
+    places = np.empty(quantity.size, np.uint32)
+    return places[: _deal(np.where(quantity, 0, NO_PRICE), 0, places)].astype(np.int64)
+
+
+def _restored(lowest: Ints, middle: int, nothing: int) -> Ints:
+    return np.where(lowest == nothing, NO_PRICE, lowest.astype(np.int64) - middle)
+
+
+@kernel
+def _centre(price: Ints, quantity: Ints, narrow: Ints, wide: Ints) -> tuple[int, int]:
+    """Copy the prices, less their middle, in both widths. Returns the middle and their reach.
+
+    A place with no price or no quantity gets its width's largest value.
+    """
+    low, high = NO_PRICE, -NO_PRICE
+    for at in range(price.size):
+        if price[at] != NO_PRICE and quantity[at]:
+            low, high = min(low, price[at]), max(high, price[at])
+    middle = (low + high) >> 1
+    for at in range(price.size):
+        known = price[at] != NO_PRICE and quantity[at]
+        wide[at] = price[at] - middle if known else NO_PRICE
+        narrow[at] = wide[at] if known else 2**31 - 1
+    return middle, high - middle
+
+
+@kernel
+def _deal(price: Ints, seed: int, places: Indices) -> int:
+    """Shuffle the places that have a price into `places`, and return how many there are."""
+    count = 0
+    for place in range(price.size):
+        if price[place] != NO_PRICE:
+            seed = (seed * 1664525 + 1013904223) & 0xFFFFFFFF
+            other = seed * (count + 1) >> 32
+            places[count] = places[other]
+            places[other] = place
+            count += 1
+    return count
+
+
+_LUCK = {size: (np.arange(_SCAN_WIDTH) * 40503 >> 8 & 255).astype(f"i{size}") for size in (4, 8)}

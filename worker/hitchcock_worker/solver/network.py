@@ -8,8 +8,8 @@ import numpy as np
 
 from hitchcock_worker.solver.greedy import rank_by_regret, ship_cheapest
 from hitchcock_worker.solver.jit import Ints
-from hitchcock_worker.solver.pivot import RouteList
 from hitchcock_worker.solver.planting import Plan
+from hitchcock_worker.solver.routes import RouteList
 from hitchcock_worker.solver.tree import Tree
 
 
@@ -29,7 +29,7 @@ class Sides(NamedTuple):
         hubs = at_hubs.size
         quantity = np.zeros(hubs + at_spokes.size + 2, np.int64)
         quantity[:hubs], quantity[hubs + 1 : -1] = at_hubs, at_spokes
-        surplus = int(np.add.reduce(at_hubs) - np.add.reduce(at_spokes))
+        surplus = sum(at_hubs.tolist()) - sum(at_spokes.tolist())
         return cls(quantity, hubs, at_spokes.size, surplus, largest_cost)
 
     @property
@@ -64,12 +64,8 @@ class Network(ABC):
     sides: Sides
     routes: RouteList
     """What iterations price now. `prepare` makes the first."""
-    block: int
-    """How many routes to price before taking the best."""
     complete: bool
     """Whether every route is always on the list."""
-    lifetime: int
-    """After how many iterations the list is stale, even if it is not spent."""
 
     @abstractmethod
     def prepare(self, price: Ints) -> None:
@@ -96,14 +92,9 @@ class Network(ABC):
 
     def fill(self, plan: Plan, count: int, price: Ints, left: Ints) -> int:
         """Ship what is `left` greedily, as far as that goes. Returns the plan's new size."""
-        spokes = np.arange(self.sides.hubs + 1, left.size - 1)
-        return ship_by_regret(plan, count, self.routes, price, spokes, left)
-
-
-def ship_by_regret(plan: Plan, count: int, routes: RouteList, price: Ints, spokes: Ints, left: Ints) -> int:
-    rank = np.empty(spokes.size, np.int16)
-    rank_by_regret(routes, price, np.empty(spokes.size, np.int64), rank)
-    return ship_cheapest(plan, count, routes, price, rank.argsort(kind="stable"), spokes, left)
+        rank = np.empty(self.sides.spokes, np.int16)
+        rank_by_regret(self.routes, price, np.empty(rank.size, np.int64), rank)
+        return ship_cheapest(plan, count, self.routes, price, rank.argsort(kind="stable"), left)
 
 
 def exact_dot(left: Ints, right: Ints) -> int:

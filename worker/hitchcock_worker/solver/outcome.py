@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock_worker.solver.jit import Ints, kernel, step
+from hitchcock_worker.solver.jit import Ints, kernel, signed, step
 from hitchcock_worker.solver.lists import NO_PRICE
 from hitchcock_worker.solver.network import Network, exact_dot
-from hitchcock_worker.solver.pivot import RouteList, group_of
+from hitchcock_worker.solver.routes import RouteList, group_of
 from hitchcock_worker.solver.tree import Tree, root_of, spoke_price
 
 IN_TREE, FULL = 0, 1
@@ -32,10 +32,14 @@ def read_tree(network: Network, tree: Tree, swapped: bool) -> Reading:
     nodes = sides.quantity.size
     room = nodes + (int(np.count_nonzero(routes.direction < 0)) if routes.direction.size else 0)
     rows, basis = np.empty((room, 5), np.int64), np.empty((room, 3), np.int32)
-    price, left = np.zeros((2, nodes), np.int64)
-    shipped, listed, feasible = _read(tree, routes, sides.quantity, sides.surplus, swapped, rows, basis, price, left)
+    price, left = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
+    shipped, listed, feasible = _read(
+        tree, routes, sides.quantity, sides.surplus, swapped, rows, basis, price, left
+    )
     shipments = rows.take(rows[:shipped, 4].argsort(), 0)[:, :4]
-    return Reading(shipments, basis[:listed], price[: sides.hubs], price[sides.hubs + 1 : -1], left, feasible)
+    return Reading(
+        shipments, basis[:listed], price[: sides.hubs], price[sides.hubs + 1 : -1], left, feasible
+    )
 
 
 def current_cost(network: Network, tree: Tree) -> int | None:
@@ -50,8 +54,10 @@ def drop_penalty(network: Network, tree: Tree, reading: Reading, swapped: bool) 
     """
     sides = network.sides
     root = sides.hubs
+    if sides.surplus <= 0:
+        return
     tops = (tree.parent == root) & (tree.cost == sides.penalty)
-    if sides.surplus <= 0 or not tops.any():
+    if not tops.any():
         return
     above = np.where(tops, np.arange(tops.size), tree.parent)
     for _ in range(tops.size.bit_length()):
@@ -70,30 +76,42 @@ def drop_penalty(network: Network, tree: Tree, reading: Reading, swapped: bool) 
 
 @kernel
 def _read(
-    tree: Tree, routes: RouteList, quantity: Ints, surplus: int, swapped: bool, rows: Ints, basis: Ints, price: Ints, left: Ints,
+    tree: Tree,
+    routes: RouteList,
+    quantity: Ints,
+    surplus: int,
+    swapped: bool,
+    rows: Ints,
+    basis: Ints,
+    price: Ints,
+    left: Ints,
 ) -> tuple[int, int, bool]:
     root, sink = root_of(tree), quantity.size - 1
     shipped = listed = 0
     feasible = True
     for node in range(sink):
         if quantity[node]:
-            above = np.int64(tree.parent[node])
+            above = signed(tree.parent[node])
             hub, spoke = min(node, above), max(node, above)
-            if above == root or above == sink:
+            if above in (root, sink):
                 left[node] = tree.flow[node]
                 feasible &= not left[node] or (surplus > 0 if node < root else surplus < 0)
             elif tree.flow[node]:
-                _write(rows[shipped], swapped, hub, spoke - root - 1, tree.flow[node], tree.cost[node])
+                _write(
+                    rows[shipped], swapped, hub, spoke - root - 1, tree.flow[node], tree.cost[node]
+                )
                 shipped += 1
-            basis[listed, np.int64(swapped)] = -1 if hub == root else hub
+            basis[listed, signed(swapped)] = -1 if hub == root else hub
             basis[listed, 1 - swapped] = -1 if spoke == sink else spoke - root - 1
             basis[listed, 2] = IN_TREE
             listed += 1
     for spoke in range(sink - root - 1 if routes.direction.size else 0):
         for route in group_of(routes, spoke):
             if routes.direction[route] < 0:
-                hub = np.int64(routes.hub[route])
-                _write(rows[shipped], swapped, hub, spoke, routes.capacity[route], routes.cost[route])
+                hub = signed(routes.hub[route])
+                _write(
+                    rows[shipped], swapped, hub, spoke, routes.capacity[route], routes.cost[route]
+                )
                 basis[listed, 0], basis[listed, 1] = rows[shipped, 0], rows[shipped, 1]
                 basis[listed, 2] = FULL
                 shipped, listed = shipped + 1, listed + 1

@@ -21,7 +21,18 @@ class Plan(NamedTuple):
 
 
 @kernel
-def plant(tree: Tree, plan: Plan, spare: int, count: int, quantity: Ints, left: Ints, tops: Ints, hub_penalty: int, spoke_penalty: int, scratch: Indices) -> None:
+def plant(
+    tree: Tree,
+    plan: Plan,
+    spare: int,
+    count: int,
+    quantity: Ints,
+    left: Ints,
+    tops: Ints,
+    hub_penalty: int,
+    spoke_penalty: int,
+    scratch: Indices,
+) -> None:
     """Build the tree from the plan's first `count` routes, and stand-ins for what is `left`.
 
     Each part that the plan's partly used routes join may have one node with something left.
@@ -51,7 +62,9 @@ def plant(tree: Tree, plan: Plan, spare: int, count: int, quantity: Ints, left: 
         while late >= 0 and joined < placed:
             placed = _join_parts(tree, plan, spare, order[joined], order, placed, head, chain)
             joined += 1
-        if tree.parent[node] == nodes and (left[node] or (late >= 0 and node > root and quantity[node])):
+        if tree.parent[node] == nodes and (
+            left[node] or (late >= 0 and node > root and quantity[node])
+        ):
             above, penalty = (root, spoke_penalty) if node > root else (sink, hub_penalty)
             _hang(tree, node, above, left[node], penalty, UNLIMITED, NO_ROUTE)
             placed = _add_part(tree, plan, node, order, placed, head, chain)
@@ -59,7 +72,9 @@ def plant(tree: Tree, plan: Plan, spare: int, count: int, quantity: Ints, left: 
 
 
 @step
-def _hang(tree: Tree, node: int, above: int, flow: int, cost: int, capacity: int, route: int) -> None:
+def _hang(
+    tree: Tree, node: int, above: int, flow: int, cost: int, capacity: int, route: int
+) -> None:
     tree.parent[node], tree.flow[node], tree.cost[node] = above, flow, cost
     tree.capacity[node], tree.route[node] = capacity, route
     if node < root_of(tree):
@@ -67,7 +82,9 @@ def _hang(tree: Tree, node: int, above: int, flow: int, cost: int, capacity: int
 
 
 @step
-def _add_part(tree: Tree, plan: Plan, top: int, order: Indices, placed: int, head: Indices, chain: Indices) -> int:
+def _add_part(
+    tree: Tree, plan: Plan, top: int, order: Indices, placed: int, head: Indices, chain: Indices
+) -> int:
     """Hang everything that partly used routes join to `top`."""
     order[placed] = top
     visited, placed = placed, placed + 1
@@ -78,7 +95,15 @@ def _add_part(tree: Tree, plan: Plan, top: int, order: Indices, placed: int, hea
             at = (entry - 1) >> 1
             other = plan.spoke[at] if entry & 1 else plan.hub[at]
             if tree.parent[other] == tree.parent.size and 0 < plan.flow[at] < plan.capacity[at]:
-                _hang(tree, other, node, plan.flow[at], plan.cost[at], plan.capacity[at], plan.route[at])
+                _hang(
+                    tree,
+                    other,
+                    node,
+                    plan.flow[at],
+                    plan.cost[at],
+                    plan.capacity[at],
+                    plan.route[at],
+                )
                 order[placed] = other
                 placed += 1
             entry = chain[entry]
@@ -87,7 +112,16 @@ def _add_part(tree: Tree, plan: Plan, top: int, order: Indices, placed: int, hea
 
 
 @step
-def _join_parts(tree: Tree, plan: Plan, spare: int, node: int, order: Indices, placed: int, head: Indices, chain: Indices) -> int:
+def _join_parts(
+    tree: Tree,
+    plan: Plan,
+    spare: int,
+    node: int,
+    order: Indices,
+    placed: int,
+    head: Indices,
+    chain: Indices,
+) -> int:
     """Hang loose parts from `node`: by an empty route from a hub, by a full one from a spoke."""
     entry = head[node]
     while entry:

@@ -1,20 +1,24 @@
 """Iterate until a full pass finds no better route, or a limit strikes."""
 
+import math
 from collections.abc import Callable
 from enum import Enum, auto
 from time import monotonic
+from typing import NamedTuple
 
-import numpy as np
-
+from hitchcock_worker.solver.jit import Ints
+from hitchcock_worker.solver.lanes import LaneNetwork
 from hitchcock_worker.solver.network import Network
-from hitchcock_worker.solver.pivot import iterate
+from hitchcock_worker.solver.pricing import iterate, new_search, nominate
 from hitchcock_worker.solver.tree import UNLIMITED, Tree
 
 # Compiled code cannot be interrupted, so it runs in slices of about this many seconds.
 _SLICE_SECONDS = 0.01
 # The first slice's iterations times the problem's places.
 _FIRST_SLICE = 1 << 22
-CAP=1.0
+# Few iterations follow a warm start, so each can afford to price this many times more routes.
+_WARM_CARE = 4
+
 
 class Stop(Enum):
     OPTIMAL = auto()
@@ -22,30 +26,40 @@ class Stop(Enum):
     TIME = auto()
 
 
-def optimise(network: Network, tree: Tree, maxit: int | None, expired: Callable[[int], bool]) -> tuple[Stop, int]:
-    """How the time is sliced has no effect on which iterations are done."""
-    nodes = tree.parent.size
-    legs = np.empty((2, nodes), np.uint32)
+class Start(NamedTuple):
+    tree: Tree
+    guess: Ints
+    """The hub prices that the plan was made at."""
+    warm: bool
+
+
+def optimise(
+    network: Network, start: Start, maxit: int | None, expired: Callable[[int], bool]
+) -> tuple[Stop, int]:
+    """Improve the start's tree in place. How time is sliced has no effect on the iterations."""
+    tree, nodes = start.tree, start.tree.parent.size
+    search = new_search(network.routes.hub.size, nodes)
+    if isinstance(network, LaneNetwork) and not start.warm:
+        nominate(network.routes, start.guess, search)
+    # An iteration's work on the tree grows like this, and pricing should take about as long.
+    block = max(24, 3 * math.isqrt(network.sides.hubs)) * (_WARM_CARE if start.warm else 1)
     limit = UNLIMITED if maxit is None else maxit
     size = max(16, _FIRST_SLICE // nodes)
-    # The first shortlist was made at guessed prices, so it proves nothing.
-    iterations, cursor, proves = 0, 0, network.complete
-    stale_at = network.lifetime
+    # Whether each spoke's best route is on the list. The first was made at other prices.
+    iterations, current = 0, False
     while True:
-        late = expired(iterations)
-        most = 0 if late else min(size, limit - iterations, stale_at - iterations)
-        began = monotonic()
-        done, cursor, spent = iterate(tree, network.routes, legs, cursor, network.block, most)
+        late, began = expired(iterations), monotonic()
+        most = 0 if late else min(size, limit - iterations)
+        done, spent = iterate(tree, network.routes, search, block, most)
         iterations += done
-        proves = network.complete or (proves and not done)
-        if spent and proves:
+        if spent and (network.complete or (current and not done)):
             return Stop.OPTIMAL, iterations
         if not spent and iterations == limit:
             return Stop.ITERATIONS, iterations
         if late:
             return Stop.TIME, iterations
-        if spent or iterations == stale_at:
+        if current := spent:
             network.refresh(tree)
-            proves, stale_at = True, iterations + network.lifetime
-        elif done == size:
-            size = min(2 * size, max(16, int(size * _SLICE_SECONDS / (monotonic() - began + 1e-9))))
+        else:
+            in_time = int(size * _SLICE_SECONDS / max(monotonic() - began, 1e-6))
+            size = max(16, min(2 * size, in_time))

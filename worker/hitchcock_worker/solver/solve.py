@@ -46,7 +46,14 @@ class Outcome(NamedTuple):
 
 
 def solve_matrix(
-    costs: Ints, sign: int, supply: Ints, demand: Ints, largest_cost: int, maxit: int | None, pace: Pace, hint: Hint | None,
+    costs: Ints,
+    sign: int,
+    supply: Ints,
+    demand: Ints,
+    largest_cost: int,
+    maxit: int | None,
+    pace: Pace,
+    hint: Hint | None,
 ) -> Outcome:
     """Minimise `sign * costs`. The largest value of the costs' type closes a route."""
     swapped = supply.size > _TALL * demand.size
@@ -56,7 +63,15 @@ def solve_matrix(
 
 
 def solve_lanes(
-    ends: tuple[Ints, Ints], costs: Ints, capacities: Ints | None, supply: Ints, demand: Ints, largest_cost: int, maxit: int | None, pace: Pace, hint: Hint | None,
+    ends: tuple[Ints, Ints],
+    costs: Ints,
+    capacities: Ints | None,
+    supply: Ints,
+    demand: Ints,
+    largest_cost: int,
+    maxit: int | None,
+    pace: Pace,
+    hint: Hint | None,
 ) -> Outcome:
     """Minimise over 64-bit `costs`. A capacity of 2**63 - 1 is no limit."""
     swapped = supply.size >= demand.size
@@ -65,31 +80,41 @@ def solve_lanes(
     return _solve(network, swapped, maxit, pace, hint)
 
 
-def _solve(network: Network, swapped: bool, maxit: int | None, pace: Pace, hint: Hint | None) -> Outcome:
+def _solve(
+    network: Network, swapped: bool, maxit: int | None, pace: Pace, hint: Hint | None
+) -> Outcome:
     if hint is None:
-        tree, guess = cold_start(network, pace)
+        start = cold_start(network, pace)
     else:
         source, destination, state = hint.basis.astype(np.int64).T
         prices = _oriented(hint.source_prices, hint.destination_prices, swapped)
-        tree, guess = warm_start(network, Earlier(*_oriented(source, destination, swapped), state, *prices))
+        start = warm_start(
+            network, Earlier(*_oriented(source, destination, swapped), state, *prices)
+        )
+    tree = start.tree
 
     def expired(iterations: int) -> bool:
         return pace.expired(iterations, lambda: current_cost(network, tree))
 
-    stop, iterations = optimise(network, tree, maxit, expired)
+    stop, iterations = optimise(network, start, maxit, expired)
     reading = read_tree(network, tree, swapped)
     bound, prices = None, (reading.at_hubs, reading.at_spokes)
     if stop != Stop.OPTIMAL:
-        floor = _best_floor(network, reading, guess)
+        floor = _best_floor(network, reading, start.guess)
         bound, prices = floor.value, (floor.at_hubs, floor.at_spokes)
     elif reading.feasible:
         drop_penalty(network, tree, reading, swapped)
     bounds.price_idle_places(network, *prices)
     hubs = network.sides.hubs
     return Outcome(
-        stop, iterations, reading.feasible, reading.shipments, reading.basis,
+        stop,
+        iterations,
+        reading.feasible,
+        reading.shipments,
+        reading.basis,
         *_oriented(reading.left[:hubs], reading.left[hubs + 1 : -1], swapped),
-        *_oriented(*prices, swapped), bound,
+        *_oriented(*prices, swapped),
+        bound,
     )
 
 

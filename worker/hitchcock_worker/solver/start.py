@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hitchcock_worker.solver import coarse
-from hitchcock_worker.solver.bounds import floor_from
 from hitchcock_worker.solver.dense import DenseNetwork, matrix_network
 from hitchcock_worker.solver.greedy import empty_plan, ship_from_leaves
 from hitchcock_worker.solver.jit import Ints
@@ -14,9 +13,9 @@ from hitchcock_worker.solver.network import Network
 from hitchcock_worker.solver.outcome import IN_TREE, read_tree
 from hitchcock_worker.solver.pace import Pace
 from hitchcock_worker.solver.planting import Plan, plant
-from hitchcock_worker.solver.run import Stop, optimise
+from hitchcock_worker.solver.run import Start, Stop, optimise
 from hitchcock_worker.solver.tree import NO_ROUTE, Tree, empty_tree
-FILL=1
+
 
 class Earlier(NamedTuple):
     """What is left of an earlier solve. It is only a hint: any values in range are safe."""
@@ -30,17 +29,17 @@ class Earlier(NamedTuple):
     """The prices, `NO_PRICE` for a new place."""
 
 
-def cold_start(network: Network, pace: Pace) -> tuple[Tree, Ints]:
-    """A greedy plan at guessed prices, and those prices."""
+def cold_start(network: Network, pace: Pace) -> Start:
+    """A greedy plan at guessed prices."""
     price = _guess_prices(network, pace)
     network.prepare(price)
     left = network.sides.quantity.copy()
     plan = empty_plan(left.size + network.routes.capacity.size)
     count = network.fill(plan, 0, price, left)
-    return _grow(network, plan, 0, count, left, left[:0]), price
+    return Start(_grow(network, plan, 0, count, left, left[:0]), price, warm=False)
 
 
-def warm_start(network: Network, earlier: Earlier) -> tuple[Tree, Ints]:
+def warm_start(network: Network, earlier: Earlier) -> Start:
     """As much of the earlier plan as still fits, on the same tree if nothing has changed."""
     sides, offset = network.sides, network.sides.hubs + 1
     price = _earlier_prices(network, earlier)
@@ -51,12 +50,15 @@ def warm_start(network: Network, earlier: Earlier) -> tuple[Tree, Ints]:
     hub, spoke, state = (column[real][once] for column in earlier[:3])
     found = network.find(hub, spoke)
     usable = found.usable & (sides.at_hubs[hub] > 0) & (sides.at_spokes[spoke] > 0)
-    full, rest = np.flatnonzero(usable & (state != IN_TREE)), np.flatnonzero(usable & (state == IN_TREE))
+    full, rest = (
+        np.flatnonzero(usable & (state != IN_TREE)),
+        np.flatnonzero(usable & (state == IN_TREE)),
+    )
     kept = np.concatenate([full, rest])
 
     left = sides.quantity.copy()
     plan = empty_plan(kept.size + left.size + network.routes.capacity.size)
-    known = Plan(hub, offset + spoke, np.zeros_like(hub), found.cost, found.capacity, found.route)
+    known = hub, offset + spoke, np.zeros_like(hub), found.cost, found.capacity, found.route
     for column, values in zip(plan, known, strict=True):
         column[: kept.size] = values[kept]
     degree = np.zeros_like(left)
@@ -65,8 +67,8 @@ def warm_start(network: Network, earlier: Earlier) -> tuple[Tree, Ints]:
     if network.routes.direction.size:
         filled = plan.flow[: kept.size] == plan.capacity[: kept.size]
         network.routes.direction[plan.route[: kept.size][filled]] = -1
-    count = network.fill(plan, kept.size, price, left) if FILL else kept.size
-    return _grow(network, plan, full.size, count, left, tops), price
+    count = network.fill(plan, kept.size, price, left)
+    return Start(_grow(network, plan, full.size, count, left, tops), price, warm=True)
 
 
 def _grow(network: Network, plan: Plan, spare: int, count: int, left: Ints, tops: Ints) -> Tree:
@@ -81,24 +83,24 @@ def _grow(network: Network, plan: Plan, spare: int, count: int, left: Ints, tops
 
 
 def _guess_prices(network: Network, pace: Pace) -> Ints:
-    """Row and column reduction, or the optimal prices of a small likeness if they bound better."""
+    """The optimal prices of a small likeness where there is one, else row and column reduction."""
     if not isinstance(network, DenseNetwork):
         return network.rough_prices()
     if pace.expired():
         return np.zeros(network.sides.hubs + 1, np.int64)
-    rough = network.rough_prices()
-    if pace.expired() or (likeness := coarse.shrink(network)) is None:
-        return rough
+    if (likeness := coarse.shrink(network)) is None:
+        return network.rough_prices()
     small = matrix_network(likeness.sides, likeness.costs, network.matrix.sign)
-    tree, _ = cold_start(small, pace)
-    stop, _ = optimise(small, tree, None, lambda _: pace.expired())
-    reading = read_tree(small, tree, False)
-    if stop != Stop.OPTIMAL or not reading.feasible:
-        return rough
+    start = cold_start(small, pace)
+    stop, _ = optimise(small, start, None, lambda _: pace.expired())
+    reading = read_tree(small, start.tree, False)
+    if stop != Stop.OPTIMAL:
+        return np.zeros(network.sides.hubs + 1, np.int64)
+    if not reading.feasible:
+        return network.rough_prices()
     at_spokes = np.full(network.sides.spokes, NO_PRICE)
     at_spokes[likeness.spokes] = reading.at_spokes
-    fine = _with_root(network, network.hub_prices(at_spokes))
-    return max(rough, fine, key=lambda price: floor_from(network, price).value)
+    return _with_root(network, network.hub_prices(at_spokes))
 
 
 def _earlier_prices(network: Network, earlier: Earlier) -> Ints:

@@ -18,23 +18,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock_worker.solver.jit import Indices, Ints, step
+from hitchcock_worker.solver.jit import Indices, Ints, signed, span, step
 
 UNLIMITED = 2**63 - 1
 NO_ROUTE = -1
 
-# How far the root's price may wander from zero. See `_reprice`.
 _DRIFT = 2**58
 
 
 class Tree(NamedTuple):
-    # By node. The first five describe the route to its parent.
+    # By node. The first five describe the route to its parent, the last two of them only where
+    # the problem has capacities.
     parent: Indices
     flow: Ints
     cost: Ints
     capacity: Ints
     route: Ints
-    """Its place in the route list. Kept only where there are capacities."""
+    """Its place in the route list."""
     size: Indices
     """The number of hubs at or below the node, which run from `first` to `last` in the ring."""
     first: Indices
@@ -43,6 +43,13 @@ class Tree(NamedTuple):
     price: Ints
     after: Indices
     before: Indices
+
+
+def empty_tree(hubs: int, spokes: int) -> Tree:
+    links = np.empty((6, hubs + spokes + 2), np.uint32)
+    values = np.empty((5, hubs + spokes + 2), np.int64)
+    routes = links[0], values[0], values[1], values[2], values[3]
+    return Tree(*routes, links[1], links[2], links[3], values[4, : hubs + 1], links[4], links[5])
 
 
 @step
@@ -58,34 +65,44 @@ def spoke_price(tree: Tree, spoke: int) -> int:
 
 @step
 def exchange(
-    tree: Tree, inner: Indices, inner_length: int, cut: int, outer: Indices, outer_length: int,
-    anchor: int, shift: int,
+    tree: Tree,
+    cycle: Indices,
+    begin: int,
+    end: int,
+    cut: int,
+    anchor: int,
+    shift: int,
+    limited: bool,
 ) -> None:
-    """Cut the route above `inner[cut]`, and hang what comes loose from `anchor` by `inner[0]`.
+    """Swap the route at `cycle[cut]` for the entering one, which is at the middle of `cycle`.
 
-    `inner` and `outer` are the cycle's two legs, each from an end of the entering route up to
-    the apex. The loose hubs' prices change by `shift`. The caller describes the new route.
+    What the cut loosens now hangs from `anchor`, and its hubs' prices change by `shift`.
     """
-    top = inner[cut]
-    moved = tree.size[top]
+    middle, top = cycle.size >> 1, signed(cycle[cut])
+    way = 1 if cut > middle else -1
+    moved, bottom = signed(tree.size[top]), signed(cycle[middle + way])
     if moved:
         _reprice(tree, top, shift)
         _detach(tree, top)
-        for at in range(cut + 1, inner_length):
-            tree.size[inner[at]] -= moved
-    _reverse(tree, inner, cut, moved)
-    tree.parent[inner[0]] = anchor
+    _reverse(tree, cycle, cut, way, moved, limited)
+    tree.parent[bottom] = anchor
     if moved:
         # An anchor that is the apex still counts the loose hubs.
-        _attach(tree, inner[0], anchor, tree.size[anchor] > (0 if outer_length else moved))
-        for at in range(outer_length):
-            tree.size[outer[at]] += moved
+        counted = 0 if begin <= middle - way < end else moved
+        _attach(tree, bottom, anchor, tree.size[anchor] > counted)
+        for at in span(begin, min(cut, middle)):
+            tree.size[cycle[at]] += way * moved
+        for at in span(max(cut, middle) + 1, end):
+            tree.size[cycle[at]] -= way * moved
 
 
 @step
 def _reprice(tree: Tree, top: int, shift: int) -> None:
-    """Only differences of prices matter, so change whichever side of the cut has fewer hubs."""
-    front, back, count = tree.first[top], tree.last[top], int(tree.size[top])
+    """Only differences of prices matter, so change whichever side of the cut has fewer hubs.
+
+    The root's price then wanders, which is allowed only while all prices stay well inside 64 bits.
+    """
+    front, back, count = tree.first[top], tree.last[top], signed(tree.size[top])
     root = root_of(tree)
     if 2 * count > tree.size[root] and abs(tree.price[root] - shift) < _DRIFT:
         front, back = tree.after[back], tree.before[front]
@@ -111,25 +128,32 @@ def _detach(tree: Tree, top: int) -> None:
 
 
 @step
-def _reverse(tree: Tree, stem: Indices, cut: int, moved: int) -> None:
-    """Make `stem[0]` the top of the loose part. Each node now holds all that its child did not."""
-    bottom = stem[0]
+def _reverse(tree: Tree, cycle: Indices, cut: int, way: int, moved: int, limited: bool) -> None:
+    """Turn the path from the cut to the entering route upside down.
+
+    Each node on it takes over its child's route, and now holds all the hubs that its child did not.
+    """
+    middle = cycle.size >> 1
+    bottom, node = cycle[middle + way], cycle[cut]
     opening = tree.first[bottom] if tree.size[bottom] else tree.parent[bottom]
-    for at in range(cut, 0, -1):
-        node, child = stem[at], stem[at - 1]
-        tree.parent[node] = child
-        tree.flow[node] = tree.flow[child]
-        tree.cost[node] = tree.cost[child]
-        tree.capacity[node] = tree.capacity[child]
-        tree.route[node] = tree.route[child]
-        tree.size[node] = moved - tree.size[child]
-        if tree.size[child]:
+    while cut != middle:
+        cut -= way
+        child = cycle[np.uint32(cut)]
+        tree.parent[node], tree.flow[node], tree.cost[node] = (
+            child,
+            tree.flow[child],
+            tree.cost[child],
+        )
+        if limited:
+            tree.capacity[node], tree.route[node] = tree.capacity[child], tree.route[child]
+        if tree.size[child] and cut != middle:
+            tree.size[node] = moved - tree.size[child]
             tree.first[node] = tree.after[tree.last[child]]
             tree.last[node] = tree.before[tree.first[child]]
         else:
+            tree.size[node] = moved
             tree.first[node], tree.last[node] = opening, tree.before[opening]
-    tree.size[bottom] = moved
-    tree.first[bottom], tree.last[bottom] = opening, tree.before[opening]
+        node = child
 
 
 @step
@@ -159,12 +183,3 @@ def _replace_end(tree: Tree, ends: Indices, node: int, old: int, new: int) -> No
 def link(tree: Tree, left: int, right: int) -> None:
     tree.after[left] = right
     tree.before[right] = left
-
-
-def empty_tree(hubs: int, spokes: int) -> Tree:
-    links = np.empty((6, hubs + spokes + 2), np.uint32)
-    values = np.empty((5, hubs + spokes + 2), np.int64)
-    return Tree(
-        links[0], values[0], values[1], values[2], values[3], links[1], links[2], links[3],
-        values[4, : hubs + 1], links[4], links[5],
-    )
