@@ -4,6 +4,7 @@ Modules here import only Typer and each other at the top. NumPy, Rich, Redis and
 imported by the command that needs them, which keeps `hitchcock --help` quick.
 """
 
+import io
 import os
 import signal
 import sys
@@ -16,17 +17,15 @@ __all__ = ["main"]
 
 def main() -> None:
     """Run the command line, and turn every error that a user can cause into one message."""
-    _tolerate_any_name()
+    _prepare_streams()
     try:
         try:
             from hitchcock.cli.app import app
 
             app(prog_name="hitchcock")
         finally:
-            sys.stdout.flush()
+            _flush()
     except BrokenPipeError:
-        # Python flushes again on exit, and would report the closed pipe then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(ExitStatus.ERROR)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
@@ -35,8 +34,19 @@ def main() -> None:
         sys.exit(ExitStatus.ERROR)
 
 
-def _tolerate_any_name() -> None:
-    """Let a terminal with a narrow encoding show an escape for a letter that it lacks."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
+def _flush() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python flushes again on exit, and would report the closed pipe or full disk then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
+def _prepare_streams() -> None:
+    """Stand in for a closed stream, and show an escape for a letter that an encoding lacks."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, io.StringIO())
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -1,6 +1,6 @@
 """The options that say how to read a problem."""
 
-import sys
+import os
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -76,7 +76,7 @@ class ReadOptions:
         """Read a problem from a file, or from standard input for `-`, and say how it was read."""
         from hitchcock.files.reading import read
 
-        if file == "-" and sys.stdin.isatty():
+        if file == "-" and os.isatty(0):
             say("Reading the problem from the keyboard. End it with Ctrl-D.")
         return read(file, on_note=say, **self._keywords())
 

@@ -9,6 +9,8 @@ import uuid
 from contextlib import suppress
 from pathlib import Path
 
+import pytest
+
 from hitchcock import wire
 from tests.support import rigged
 from tests.support.commands import COMMAND
@@ -71,3 +73,10 @@ def test_a_closed_pipe_ends_it_quietly_with_its_files_written():
     run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True)
     os.close(writer)
     assert (run.returncode, run.stderr.splitlines()[1:]) == (1, ["Wrote plan.html"])
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_gets_one_message():
+    with Path("/dev/full").open("w") as full:
+        run = subprocess.run([*COMMAND, "--version"], stdout=full, stderr=subprocess.PIPE)
+    assert (run.returncode, run.stderr) == (1, b"Error: No space left on device\n")

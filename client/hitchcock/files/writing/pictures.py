@@ -20,7 +20,9 @@ _BAND_COLOURS = ("#bcd7ee", "#82b1dc", "#4a88c4", "#275f9c", "#143a66")
 
 # In pixels.
 _WIDTH, _LABEL, _NODE, _GAP, _SLOT = 960, 215, 12, 7, 14
-_LONGEST_LABEL = 20
+_LETTER = 8
+
+_LONGEST_NAME = 22
 
 
 class _Node(NamedTuple):
@@ -47,13 +49,14 @@ def _ribbons(plan: Plan) -> Markup:
     scale = max(260, 11 * max(map(len, sides))) / whole
     height = max(sum(_slot(tally, scale) + _GAP for tally in side) for side in sides)
     left, right = (_stack(side, scale, height) for side in sides)
+    before, after = map(_overhang, sides)
     colours = {name: _COLOURS[at % len(_COLOURS)] for name, at in rank.items()}
     picture = tag(
         "svg",
         _ribbon_paths(plan.routes, left, right, scale, colours),
         (_node(node, scale, colours[name], is_source=True) for name, node in left.items()),
         (_node(node, scale, "#44546a", is_source=False) for node in right.values()),
-        viewBox=f"0 0 {_WIDTH} {height:.0f}",
+        viewBox=f"{-before} 0 {before + _WIDTH + after} {height:.0f}",
         role="img",
         aria_label="Flows from sources to destinations",
     )
@@ -140,11 +143,11 @@ def _node(node: _Node, scale: float, colour: str, *, is_source: bool) -> Markup:
     tally, top = node
     x = _LABEL if is_source else _WIDTH - _LABEL - _NODE
     moved, left = float(tally.quantity) * scale, float(tally.left) * scale
-    amount = figure(tally.quantity) + (f" of {figure(tally.quantity + tally.left)}" if left else "")
+    amount = _amount(tally)
     kind = "unused" if is_source else "unmet"
     label = tag(
         "text",
-        _cut(tally.name, _LONGEST_LABEL + 10 - len(amount)),
+        _cut(tally.name),
         tag("tspan", f" · {amount}", class_=kind if left else "amount"),
         x=x - 8 if is_source else x + _NODE + 8,
         y=top + (moved + left) / 2 + 4.5,
@@ -161,9 +164,19 @@ def _node(node: _Node, scale: float, colour: str, *, is_source: bool) -> Markup:
     )
 
 
-def _cut(name: str, room: int) -> str:
-    room = max(room, 8)
-    return name if len(name) <= room else name[: room - 1] + "…"
+def _amount(tally: Tally) -> str:
+    whole = f" of {figure(tally.quantity + tally.left)}" if tally.left else ""
+    return figure(tally.quantity) + whole
+
+
+def _cut(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def _overhang(side: list[Tally]) -> int:
+    """About how far a side's longest label runs past the room for labels."""
+    longest = max(len(f"{_cut(tally.name)} · {_amount(tally)}") for tally in side)
+    return max(0, longest * _LETTER - _LABEL)
 
 
 def _bars(plan: Plan) -> Markup:
@@ -217,7 +230,7 @@ def _bar(tally: Tally, top: int, scale: float, limits: list[Number], other: str)
         tag("title", f"{tally.name}: {about}"),
         tag(
             "text",
-            _cut(tally.name, _LONGEST_LABEL + 2),
+            _cut(tally.name),
             x=_LABEL - 48,
             y=top + 13,
             text_anchor="end",
