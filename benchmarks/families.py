@@ -64,6 +64,26 @@ def sparse(rng: np.random.Generator, n: int, each: int) -> Instance:
     return Instance(rng.integers(1, 10_001, source.size), supply, demand, (source, destination))
 
 
+def nudge_costs(rng: np.random.Generator, instance: Instance) -> Instance:
+    """Change 1% of the costs by up to 10%."""
+    return instance._replace(costs=_nudged(rng, instance.costs))
+
+
+def nudge_quantities(rng: np.random.Generator, instance: Instance) -> Instance:
+    """Change 1% of the quantities by up to 10%, and one more to keep the totals equal."""
+    supply, demand = _nudged(rng, instance.supply), _nudged(rng, instance.demand)
+    surplus = supply.sum() - demand.sum()
+    smaller = demand if surplus > 0 else supply
+    smaller[smaller.argmax()] += abs(surplus)
+    return instance._replace(supply=supply, demand=demand)
+
+
+def _nudged(rng: np.random.Generator, values: np.ndarray) -> np.ndarray:
+    values, at = values.copy(), rng.choice(values.size, values.size // 100, replace=False)
+    values.flat[at] = np.rint(values.flat[at] * rng.uniform(0.9, 1.1, at.size))
+    return values
+
+
 def image_pair(first: Path, second: Path) -> Instance:
     """Two square grids of masses, with the squared distance between pixels as the cost."""
     supply, demand = (np.loadtxt(path, np.int64, delimiter=",") for path in (first, second))

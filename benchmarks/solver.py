@@ -69,9 +69,7 @@ def main(arguments: list[str] | None = None) -> None:
         if instance.lanes is None:
             dense.append(ratio)
     if dense:
-        print(
-            f"\nDense instances: geometric mean {geometric_mean(dense):.1f}, lowest {min(dense):.1f}"
-        )
+        print(f"\nDense: geometric mean {geometric_mean(dense):.1f}, lowest {min(dense):.1f}")
 
 
 def _milliseconds(seconds: float | None) -> str:
