@@ -6,7 +6,6 @@ number with too many digits for that is kept as a `Decimal`, in an array of obje
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from math import inf
@@ -17,13 +16,13 @@ from numpy.typing import NDArray
 
 from hitchcock.errors import InputError
 from hitchcock.files.display import counted
+from hitchcock.files.reading.bulk import FLOAT_DIGITS, plain_numbers
 from hitchcock.files.reading.grid import Grid, quoted
 from hitchcock.files.reading.numerals import CLOSED, CURRENCY, is_ambiguous, readings
 
 Array = NDArray[Any]
 
 _BATCH = 1 << 14
-_FLOAT_DIGITS = 15
 _DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}.*|\d\d?[- ][A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d")
 
 
@@ -95,9 +94,7 @@ class _Reader:
         self.known: dict[str, float] = {}
 
     def read(self, cells: list[str]) -> Array:
-        values = self._quickly(cells)
-        if values is None:
-            values = np.full(len(cells), np.nan)
+        values = plain_numbers(cells, self.grid.mark)
         for at in np.flatnonzero(~np.isfinite(values)).tolist():
             value = self.known.get(cells[at])
             values[at] = self._learn(cells, at) if value is None else value
@@ -108,19 +105,6 @@ class _Reader:
         exact = self._with_long_numbers(values, cells)
         self.done += len(cells)
         return exact
-
-    def _quickly(self, cells: list[str]) -> Array | None:
-        """What `float` can read without doubt, and NaN for the rest."""
-        text, mark = "\t".join(cells), self.grid.mark
-        if "_" in text or (mark != "." and "." in text):
-            return None
-        if mark == ",":
-            cells = [cell.replace(",", ".") for cell in cells]
-        with suppress(ValueError):
-            return np.array(cells, np.float64)
-        with suppress(ValueError):
-            return np.array([cell if cell[-1:].isdigit() else "nan" for cell in cells], np.float64)
-        return None
 
     def _learn(self, cells: list[str], at: int) -> float:
         cell = cells[at]
@@ -186,7 +170,7 @@ class _Reader:
     def _with_long_numbers(self, values: Array, cells: list[str]) -> Array:
         # Below a million, more digits than a float holds are more places than a problem takes.
         large = np.flatnonzero(np.isfinite(values) & (np.abs(values) >= 1e6)).tolist()
-        if long := [at for at in large if len(cells[at]) > _FLOAT_DIGITS]:
+        if long := [at for at in large if len(cells[at]) > FLOAT_DIGITS]:
             values = values.astype(object)
             values[long] = [self._exactly(cells, at) for at in long]
         return values

@@ -61,10 +61,13 @@ def is_short(frame: Frame, row: int) -> bool:
 
 def _without_margin(grid: Grid) -> Grid:
     """The grid from the table's first column on. A title may well start further left."""
-    rows = [row for row, cells in enumerate(grid.rows) if sum(map(is_figure, cells[-50:])) > 1]
-    if any(grid.rows[row][0] for row in rows) or not rows:
-        return grid
-    margin = min(grid.filled(row)[0] for row in rows)
+    rows = (row for row, cells in enumerate(grid.rows) if sum(map(is_figure, cells[-50:])) > 1)
+    starts = set()
+    for row in rows:
+        if grid.rows[row][0]:
+            return grid
+        starts.add(grid.filled(row)[0])
+    margin = min(starts, default=0)
     grid.note_skipped(row for row, cells in enumerate(grid.rows) if not any(cells[margin:]))
     inner = grid.keeping((number, cells[margin:]) for number, cells in grid.numbered())
     return replace(inner, first_column=grid.first_column + margin)
