@@ -12,6 +12,8 @@ from hitchcock.store import fleet as fleet_store
 from tests.chaos.faults import Fleet
 from tests.chaos.load import Load
 from tests.support.problems import numbered
+from tests.support.rigged import slow
+from tests.support.waiting import wait_until
 
 _PATIENCE = 150  # seconds for any one job, after which it counts as lost
 
@@ -106,6 +108,10 @@ def _audit(client, fleet, load, retried):
     assert max(commits.values()) == 1, commits.most_common(3)
     # Every record is a job of this run: no retry made a second one, and `map` left none.
     assert len(fleet.server.redis.keys("hitchcock:job:*")) == len(load.entries)
+
+    # No worker came out of it stalled, or short of a process.
+    probes = [client.submit(slow(100)) for _ in range(2 * len(fleet.workers))]
+    wait_until(lambda: {job.state for job in probes} == {"running"}, "every process to work", 60)
 
 
 def _unusual(log):

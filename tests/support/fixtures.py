@@ -30,8 +30,10 @@ def client(fleet):
     """A client of the shared fleet."""
     from hitchcock import Client
 
+    assert fleet.worker.alive, fleet.worker.log[-6000:]
     with Client(fleet.url) as client:
         yield client
+    print(fleet.worker.log[-3000:])  # shown if the test has failed
 
 
 @pytest.fixture

@@ -86,7 +86,7 @@ class Server:
         for kind in ("normal", "pubsub"):
             self.redis.client_kill_filter(_type=kind)
 
-    def keys(self):
+    def key_names(self):
         return sorted(key.decode() for key in self.redis.scan_iter(count=1000))
 
     def close(self):

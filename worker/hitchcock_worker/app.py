@@ -44,6 +44,7 @@ def _create_app() -> Celery:
         event_queue_prefix=transport.EVENTS,
         worker_concurrency=runtime.settings().concurrency or "auto",
         worker_consumer="hitchcock_worker.consumer:Consumer",
+        worker_pool="hitchcock_worker.pool:TaskPool",
         worker_pool_start_method="fork",
         # Take a message only for a process that is idle, so that none waits behind a long job.
         worker_disable_prefetch=True,

@@ -45,6 +45,7 @@ class Lifecycle:
         }
         self._waiting: list[str] = []
         self._introduced = False
+        self._ticked = time.monotonic()
         self._upkeep = upkeep.Upkeep(self._store, [self._announce, *upkeep.DUTIES])
 
     def start(self) -> None:
@@ -62,6 +63,8 @@ class Lifecycle:
         _log.info("Worker %s has stopped.", self._name)
 
     def _announce(self, store: Store) -> None:
+        if time.monotonic() - self._ticked > store.settings.lease_seconds:
+            return  # Celery's loop is not turning, so health checks should not see a live worker
         self._waiting = fleet.announce(store, self._name, self._description)
         if not self._introduced:
             for warning in advice.warnings(store):
@@ -72,6 +75,7 @@ class Lifecycle:
             self._introduced = True
 
     def _tick(self) -> None:
+        self._ticked = time.monotonic()
         if not shutdown.has_begun():
             # By itself, Celery can take 5 s to notice that a process has died.
             self._consumer.pool.maintain_pool()
@@ -85,6 +89,9 @@ class Lifecycle:
                     self._consumer.add_task_queue(route)
 
     def _on_signal(self, number: int, _: object) -> None:
+        if os.getpid() != self._description["pid"]:
+            # A new pool process, which has yet to drop the handlers that it inherited.
+            os._exit(1)
         hurry = number == signal.SIGQUIT or (number == signal.SIGINT and shutdown.has_begun())
         shutdown.begin(0 if hurry else runtime.settings().grace_seconds)
         state.should_stop = 0

@@ -52,6 +52,10 @@ def solve(task: Any, problem: Any = None, **fields: Any) -> dict[str, Any]:
 class JobRequest(Request):  # type: ignore[misc]
     """Lives in the worker's parent, which sees a pool process die long before a lease ends."""
 
+    def revoked(self) -> bool:
+        # Dropping the message would not end the job: upkeep would send it again and again.
+        return False
+
     def on_failure(self, exc_info: Any, *args: Any, **kwargs: Any) -> Any:
         error = exc_info.exception
         if isinstance(error, ExceptionWithTraceback):
@@ -62,4 +66,5 @@ class JobRequest(Request):  # type: ignore[misc]
             if "SIGKILL" in ending:
                 reason += ", perhaps for lack of memory"
             upkeep.crashes.put((self.id, owner_prefix(self.hostname, self.worker_pid), reason))
+            kwargs["return_ok"] = True  # spares the log a traceback that says nothing more
         return super().on_failure(exc_info, *args, **kwargs)

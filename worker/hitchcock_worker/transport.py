@@ -84,9 +84,18 @@ class Channel(kombu_redis.Channel):  # type: ignore[misc]
             self._in_listen = self.subclient.connection
             self.subclient.subscribe(topics)
 
+    def _receive(self) -> bool:
+        # kombu's read has no timeout, so a false alarm from the event loop must not start one.
+        return bool(self.subclient.connection.can_read(timeout=0) and super()._receive())
+
     def _deliver_fanout_message(self, message: Any, exchange: str) -> Any:
         exchange = exchange.removeprefix(self.keyprefix_fanout)
-        return super()._deliver_fanout_message(message, exchange)
+        try:
+            return super()._deliver_fanout_message(message, exchange)
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            cause = f"it is no Celery message: {error!r}"
+            log_event("broadcast ignored", None, logging.WARNING, channel=exchange, cause=cause)
+            return False
 
     def _queue_bind(self, exchange: str, *args: Any) -> None:
         # Task messages name their queue, so their bindings would only be keys that never expire.
@@ -97,11 +106,8 @@ class Channel(kombu_redis.Channel):  # type: ignore[misc]
     def _q_for_pri(self, queue: str, pri: int) -> str:
         key: str = super()._q_for_pri(queue, pri)
         # The lists of remote control and events. A chain's next queue keeps its sender's name.
-        return (
-            keys.CELERY + key
-            if queue.endswith(f"{CONTROL}.pidbox") or queue.startswith(EVENTS)
-            else key
-        )
+        is_ours = queue.endswith(f"{CONTROL}.pidbox") or queue.startswith(EVENTS)
+        return keys.CELERY + key if is_ours else key
 
     def _size(self, queue: str) -> int:
         # kombu counts in a transaction, which a full server refuses.
@@ -127,14 +133,17 @@ class Channel(kombu_redis.Channel):  # type: ignore[misc]
     def _dispatch(self, raw: bytes, route: str) -> None:
         try:
             message = screen(raw, route, runtime.settings().max_problem_bytes)
+        except Unusable as error:
+            _set_aside(raw, route, str(error))
+            return
+        try:
             self.connection._deliver(message, route)
         except _REDIS_ERRORS:
             raise
         except Exception as error:
-            cause = str(error) if isinstance(error, Unusable) else f"Celery refused it: {error!r}"
-            log_event("message set aside", None, logging.WARNING, queue=route, cause=cause)
-            with suppress(HitchcockError):
-                fleet.set_aside(runtime.store(), route, raw, cause)
+            # Unacknowledged, it would hold a place in the prefetch count, and come again.
+            self.qos.ack(message["properties"]["delivery_tag"])
+            _set_aside(raw, route, f"Celery refused it: {error!r}")
 
     def _read_pop(self) -> Any:
         try:
@@ -192,6 +201,12 @@ class Backend(RedisBackend):  # type: ignore[misc]
         return runtime.address().pool()
 
 
+def _set_aside(raw: bytes, route: str, cause: str) -> None:
+    log_event("message set aside", None, logging.WARNING, queue=route, cause=cause)
+    with suppress(HitchcockError):
+        fleet.set_aside(runtime.store(), route, raw, cause)
+
+
 def _is_job(message: Any) -> bool:
     return message is not None and message.headers.get("task") == JOB_TASK
 
@@ -201,12 +216,14 @@ def _is_work_queue(name: str) -> bool:
 
 
 def _watched(connection_class: Any, channel: Channel) -> Any:
-    """A connection that tells the event loop when its socket goes, as kombu's own does."""
+    """A connection that tells the event loop when its socket goes."""
 
     class Watched(connection_class):  # type: ignore[misc]
         def disconnect(self, *args: Any, **kwargs: Any) -> None:
-            super().disconnect(*args, **kwargs)
+            # First, while it is open. Pool processes hold copies of it, so epoll would go on
+            # reporting it under a number that is reused, and the next read would block for ever.
             if channel._registered:
                 channel._on_connection_disconnect(self)
+            super().disconnect(*args, **kwargs)
 
     return Watched

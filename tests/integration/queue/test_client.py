@@ -161,7 +161,7 @@ def test_a_result_expires(fleet):
         time.sleep(0.55)
         with pytest.raises(JobNotFound, match="expires"):
             job.result()
-    assert not [key for key in fleet.server.keys() if job.id in key]
+    assert not [key for key in fleet.server.key_names() if job.id in key]
 
 
 @pytest.mark.parametrize(

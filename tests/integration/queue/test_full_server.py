@@ -19,7 +19,7 @@ def test_accepted_jobs_finish_even_when_redis_is_past_its_limit(start_worker):
         small = client.submit(example())
         jobs = fill(client, distance_problem(600)) + fill(client, distance_problem(100))
         assert server.redis.info("memory")["used_memory"] < 12 * 2**20
-        assert not [key for key in server.keys() if "upload" in key]
+        assert not [key for key in server.key_names() if "upload" in key]
 
         server.redis.config_set("maxmemory", "2mb")
         with pytest.raises(QueueFull):
@@ -37,4 +37,4 @@ def test_a_server_that_hides_its_memory_still_refuses_cleanly():
             with pytest.raises(QueueFull, match="out of memory"):
                 for _ in range(500):
                     client.submit(problem)
-        assert not [key for key in server.keys() if "upload" in key]
+        assert not [key for key in server.key_names() if "upload" in key]

@@ -9,12 +9,12 @@ from tests.support.rigged import deadly, example, slow
 
 
 def test_small_problems_share_messages_and_leave_nothing_behind(client, fleet):
-    before = set(fleet.server.keys())
+    before = set(fleet.server.key_names())
     started = fleet.worker.log.count(" started ")
     costs = [result.total_cost for result in client.map(map(numbered, range(3000)))]
     assert costs == list(range(3000))
     assert fleet.worker.log.count(" started ") - started < 100
-    assert not [key for key in set(fleet.server.keys()) - before if key.count(":") == 2]
+    assert not [key for key in set(fleet.server.key_names()) - before if key.count(":") == 2]
 
 
 def test_each_problem_keeps_its_place_and_status(fleet):

@@ -1,6 +1,8 @@
 """Messages and records that are lost, doubled, damaged or foreign."""
 
 import json
+import multiprocessing
+import time
 
 import msgpack
 import pytest
@@ -29,6 +31,24 @@ def test_lost_and_doubled_messages_and_a_long_backlog(server, start_worker):
     assert f"requeued job={lost.id}" in worker.log
 
 
+def test_a_client_that_dies_while_submitting_leaves_whole_jobs_or_none(server):
+    def submit_many():
+        client, problems = Client(server.url), [example(), distance_problem(800)]
+        for number in range(100):
+            client.submit(problems[number % 2])
+
+    for enough in (3, 8, 13):
+        process = multiprocessing.get_context("fork").Process(target=submit_many)
+        process.start()
+        wait_until(lambda n=enough: server.redis.llen("hitchcock") >= n, "jobs", every=0.001)
+        process.kill()
+        process.join()
+    time.sleep(0.1)  # for a last command that was on its way
+    records, problems = (server.redis.keys(prefix + "*") for prefix in (keys.JOB, keys.PROBLEM))
+    assert len(records) == len(problems) == server.redis.llen("hitchcock")
+    assert all(server.redis.ttl(key) > 0 for key in server.redis.keys(keys.UPLOAD + "*"))
+
+
 def test_garbage_is_set_aside_with_its_cause(client, fleet):
     redis, pool = fleet.server.redis, fleet.worker.pool()
     redis.lpush("hitchcock", *(message for message, _ in GARBAGE))
@@ -37,6 +57,19 @@ def test_garbage_is_set_aside_with_its_cause(client, fleet):
     for note, (_, cause) in zip(reversed(notes), GARBAGE, strict=True):
         assert cause in note["cause"]
     assert fleet.worker.pool() == pool
+
+
+def test_garbage_among_control_commands_does_not_stall_a_worker(server, start_worker):
+    worker, channel = start_worker(server.url), f"{keys.CELERY}0:hitchcock-control.pidbox"
+    # A process that is forked later holds copies of the sockets that Celery will now replace.
+    (first,) = worker.pool()
+    first.kill()
+    wait_until(lambda: worker.pool() not in ([], [first]), "a new process")
+    with Client(server.url) as client:
+        for broadcast in [b"[]", b"{}", b"noise", plain(), plain(), plain()]:
+            wait_until(lambda raw=broadcast: server.redis.publish(channel, raw), "a subscriber")
+            time.sleep(0.05)
+            assert client.solve(example(), timeout=10).total_cost == OPTIMUM
 
 
 def test_odd_messages_that_reach_celery_hold_no_process(client, fleet):

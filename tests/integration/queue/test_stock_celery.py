@@ -76,7 +76,7 @@ def test_a_neighbour_in_the_same_redis_is_left_alone(server, start_worker, monke
     with stock_app(server.url) as app:
         app.send_task("shop.ship", ignore_result=True)
     server.redis.set("job:1", "theirs")
-    theirs = {key: server.redis.dump(key) for key in server.keys()}
+    theirs = {key: server.redis.dump(key) for key in server.key_names()}
     elsewhere = {
         "CELERY_BROKER_URL": "memory://",
         "CELERY_RESULT_BACKEND": "cache+memory://",
@@ -90,12 +90,12 @@ def test_a_neighbour_in_the_same_redis_is_left_alone(server, start_worker, monke
     with Client(server.url) as client:
         job = client.submit(example(), key="one")
         wait_until(lambda: f"done job={job.id}" in worker.log, "the job")
-    foreign = [key for key in server.keys() if not key.startswith("hitchcock")]
+    foreign = [key for key in server.key_names() if not key.startswith("hitchcock")]
     assert {key: server.redis.dump(key) for key in foreign} == theirs
     assert current_app._get_current_object() is before
 
     # The worker's own time to live applies here, and then only the fleet's keys are left.
     time.sleep(0.2)
     assert worker.stop() == 0
-    left = {key for key in server.keys() if key not in theirs and ":celery:" not in key}
+    left = {key for key in server.key_names() if key not in theirs and ":celery:" not in key}
     assert left == {"hitchcock:counters", "hitchcock:upkeep"}

@@ -2,7 +2,9 @@
 
 import signal
 import time
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from hitchcock import Client, JobFailed
@@ -113,6 +115,20 @@ def test_a_job_that_kills_its_whole_worker_fails_too(client, start):
     with pytest.raises(JobFailed, match=r"after 3 attempts: the worker .* stopped answering"):
         job.result(30)
     assert survivor.alive
+
+
+def test_processes_that_die_as_the_connection_drops_leave_a_whole_pool(client, server, start):
+    worker = start(concurrency=3, lease_seconds=1.5, max_attempts=50)
+    jobs = [client.submit(numbered(number)) for number in range(300)]
+    for turn in range(12):
+        for process in worker.pool()[: turn % 3 + 1]:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(signal.SIGKILL if turn % 4 else signal.SIGTERM)
+        server.drop_connections()
+        time.sleep(0.21)
+    assert [job.result(30).total_cost for job in jobs] == list(range(300))
+    for job in [client.submit(slow(100)) for _ in range(3)]:
+        running(job)
 
 
 def test_a_map_outlives_its_worker(client, start):
