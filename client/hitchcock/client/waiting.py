@@ -16,7 +16,7 @@ from hitchcock.result import Result
 from hitchcock.store import Store, fleet, jobs
 from hitchcock.store.connection import Outage
 from hitchcock.store.jobs import Outcome
-from hitchcock.store.records import JobState
+from hitchcock.store.records import JobInfo, JobState
 
 if TYPE_CHECKING:
     from hitchcock.client.core import Core
@@ -61,7 +61,9 @@ def until_ended(core: "Core", job_id: str, timeout: float) -> Generator[Pause, N
                 if outcome.is_final:
                     return outcome
                 if time.monotonic() >= deadline:
-                    raise _timed_out(core.store, job_id, timeout)
+                    if (job := jobs.info(core.store, job_id)).ended:
+                        continue  # it ended this very moment
+                    raise _timed_out(core.store, job, timeout)
                 away_since, pause = None, _SECOND_LOOK
             yield Pause(bell, min(pause * random.uniform(0.7, 1), deadline - time.monotonic()))
 
@@ -84,8 +86,7 @@ def encoded_result(job_id: str, outcome: Outcome) -> bytes:
     return outcome.result
 
 
-def _timed_out(store: Store, job_id: str, timeout: float) -> ResultTimeout:
-    job = jobs.info(store, job_id)
+def _timed_out(store: Store, job: JobInfo, timeout: float) -> ResultTimeout:
     alive = fleet.workers(store)
     serving = sum(worker.serves(job.queue) for worker in alive)
     if not alive:
@@ -101,6 +102,6 @@ def _timed_out(store: Store, job_id: str, timeout: float) -> ResultTimeout:
     if job.progress:
         state += f" on {job.worker}, at {job.progress.iterations:,} iterations"
     return ResultTimeout(
-        f"Waited {timeout:g} s, and job {job_id} is {state}. {workers}. The job goes on, and you "
+        f"Waited {timeout:g} s, and job {job.id} is {state}. {workers}. The job goes on, and you "
         "can wait for it again."
     )

@@ -54,10 +54,10 @@ class Address:
         options |= self.options | overrides
         if not self.sentinels:
             return redis.ConnectionPool(**options)
-        manager = Sentinel(  # type: ignore[no-untyped-call]
-            self.sentinels, sentinel_kwargs=self.sentinel_options | {"retry": Retry(NoBackoff(), 0)}
-        )
-        return SentinelConnectionPool(self.master, manager, **options)
+        # The store does the retrying, and a dead sentinel must not delay asking the next.
+        once = {"retry": Retry(NoBackoff(), 0)}
+        manager = Sentinel(self.sentinels, sentinel_kwargs=self.sentinel_options | once)
+        return SentinelConnectionPool(self.master, manager, **options)  # type: ignore[no-untyped-call]
 
 
 class _Unusable(Exception):

@@ -66,9 +66,8 @@ def too_large(size: int, limit: int) -> InputError:
 
 
 def _write_piece(key: str, index: int, piece: memoryview, redis: Any) -> None:
-    # Not a transaction, in which Redis would copy the piece.
-    pipeline = redis.pipeline(transaction=False)
-    pipeline.hset(key, index, piece).expire(key, _UPLOAD_SECONDS).execute()
+    # One transaction, so that a client that dies leaves no key without an expiry.
+    redis.pipeline().hset(key, index, piece).expire(key, _UPLOAD_SECONDS).execute()
 
 
 def _read_piece(key: str, index: int, redis: Any) -> Any:

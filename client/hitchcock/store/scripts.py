@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 
 from hitchcock.store import keys, messages
@@ -21,16 +21,9 @@ class Script:
     """
 
     def __init__(self, name: str, *, accepts_work: bool = False) -> None:
-        self._name = name
-        self._flags = "" if accepts_work else "#!lua flags=allow-oom\n"
-
-    @cached_property
-    def source(self) -> str:
-        return self._flags + _prelude() + _read(self._name)
-
-    @cached_property
-    def sha(self) -> str:
-        return hashlib.sha1(self.source.encode(), usedforsecurity=False).hexdigest()
+        flags = "" if accepts_work else "#!lua flags=allow-oom\n"
+        self.source = flags + _prelude() + _read(name)
+        self.sha = hashlib.sha1(self.source.encode(), usedforsecurity=False).hexdigest()
 
 
 @cache

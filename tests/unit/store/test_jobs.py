@@ -103,6 +103,15 @@ def test_a_lapsed_lease_fences_its_owner_out(store):
     assert jobs.look(store, job_id).result == b"fresh"
 
 
+def test_a_wrecked_record_does_not_stop_the_sweep(store):
+    configure(store, lease_seconds=0.05)
+    wrecked, sound = running(store), running(store)
+    store.redis.set(keys.JOB + wrecked, "not a hash")
+    time.sleep(0.06)
+    assert sweep(store) == [(sound, "queued")]
+    assert store.redis.zcard(keys.LEASES) == 0
+
+
 def test_after_an_outage_owners_get_time_to_renew(store):
     configure(store, lease_seconds=0.01)
     job_id = running(store)

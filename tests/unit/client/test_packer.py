@@ -1,0 +1,28 @@
+import time
+
+from hitchcock.client import mapping
+from tests.support.problems import distance_problem
+from tests.support.rigged import example
+
+
+def group_sizes(problems):
+    packer = mapping.Packer()
+    groups = [group for problem in problems for group in packer.add(problem)]
+    return [len(group) for group in groups + packer.flush()]
+
+
+def test_problems_are_packed_by_number_and_by_size(monkeypatch):
+    monkeypatch.setattr(mapping, "_PACK_SECONDS", 1000)
+    small, medium, large = example(), distance_problem(200), distance_problem(400)
+    assert group_sizes([small] * 600) == [256, 256, 88]
+    assert group_sizes([medium] * 5) == [2, 2, 1]
+    assert group_sizes([small, small, large, large, small]) == [2, 1, 1, 1]
+
+
+def test_a_slow_source_does_not_wait_for_a_full_pack():
+    def trickle():
+        for _ in range(4):
+            yield example()
+            time.sleep(0.11)
+
+    assert max(group_sizes(trickle())) <= 2
