@@ -15,7 +15,7 @@ local function reap_leases()
   if NOW < next_notes.truce then return end
   for _, id in ipairs(redis.call('ZRANGE', KEY.leases, 0, NOW, 'BYSCORE', 'LIMIT', 0, BATCH)) do
     local job = get_fields(KEY.job .. id)
-    if job.state == 'running' then
+    if job.state == 'running' and job.worker and job.queue and job.order then
       local reason = 'the worker ' .. job.worker .. ' stopped answering'
       events[#events + 1] = {id, take_back(id, job, 'lease', reason, max_attempts), reason}
     else
@@ -53,9 +53,9 @@ local function resend_lost(queue, priority)
     'LIMIT', 0, BATCH)
   for i = #lost, 1, -1 do
     local id = lost[i]
-    local job = redis.call('HMGET', KEY.job .. id, 'state', 'place')
-    if job[1] == 'queued' then
-      push_message('RPUSH', id, queue, priority, job[2])
+    local job = get_fields(KEY.job .. id)
+    if job.state == 'queued' and job.place then
+      push_message('RPUSH', id, queue, priority, job.place)
       count('requeued:message')
       events[#events + 1] = {id, 'queued', 'its message was lost'}
     else

@@ -33,8 +33,9 @@ local function set_fields(key, fields)
   redis.call('HSET', key, unpack(flat))
 end
 
+-- A key of another type reads as empty, so that one damaged record cannot stop upkeep.
 local function get_fields(key)
-  local flat, fields = redis.call('HGETALL', key), {}
+  local flat, fields = redis.pcall('HGETALL', key), {}
   for i = 1, #flat, 2 do fields[flat[i]] = flat[i + 1] end
   return fields
 end
