@@ -1,4 +1,4 @@
-"""What jobs take from Redis and from a worker: `python -m benchmarks.queue_resources [PART ...]`."""
+"""What jobs take from Redis and a worker: `python -m benchmarks.queue_resources [PART ...]`."""
 
 import argparse
 from collections.abc import Iterator
@@ -26,9 +26,8 @@ def redis_cost() -> Iterator[str]:
                 start = _cpu_seconds(server)
                 solves = [client.solve(problem).solve_seconds for _ in range(count)]
                 seconds = (_cpu_seconds(server) - start) / count
-            job = client.submit(problem)
             empty = _data_bytes(server)
-            jobs = [job, *(client.submit(problem) for _ in range(count))]
+            jobs = [client.submit(problem) for _ in range(count)]
             queued = (_data_bytes(server) - empty) / count
             with Worker(server.url, concurrency=2):
                 for job in jobs:

@@ -11,7 +11,8 @@ from time import perf_counter
 
 import numpy as np
 
-from benchmarks.families import Instance, distances
+from benchmarks.families import distances, sparse
+from benchmarks.peers import pot, problem_of
 from benchmarks.queue_noop import noop, stock_fleet
 from hitchcock import Client, Problem
 from tests.support.servers import Server
@@ -47,10 +48,8 @@ def small_jobs(server: Server) -> Iterator[Row]:
 
 
 def large_job(server: Server) -> Iterator[Row]:
-    from benchmarks.peers import pot
-
     instance = distances(np.random.default_rng(1), 2000, 2000)
-    problem, run_pot = _problem(instance), pot(instance)
+    problem, run_pot = problem_of(instance), pot(instance)
     with Worker(server.url, concurrency=PROCESSES), Client(server.url) as client:
         assert client.solve(problem).total_cost == run_pot()()
         ours, peer = _race(5, lambda: client.solve(problem), run_pot)
@@ -59,7 +58,8 @@ def large_job(server: Server) -> Iterator[Row]:
 
 
 def scaling(server: Server) -> Iterator[Row]:
-    problems = _problems(24, 1000)
+    # Sparse lanes take much solving for few bytes, so the client and Redis need no core.
+    problems = [problem_of(sparse(np.random.default_rng(1), n=10_000, each=10))] * 8
 
     def solve_all(client: Client, queue: str) -> None:
         for job in [client.submit(problem, queue=queue) for problem in problems]:
@@ -70,9 +70,14 @@ def scaling(server: Server) -> Iterator[Row]:
         Worker(server.url, concurrency=2, queues="two"),
         Client(server.url) as client,
     ):
-        one, two = _race(5, lambda: solve_all(client, "one"), lambda: solve_all(client, "two"))
+        one, two = _race(3, lambda: solve_all(client, "one"), lambda: solve_all(client, "two"))
     rates = (f"{len(problems) / seconds:.1f} a second" for seconds in (two, one))
-    yield "1000x1000 jobs, two processes", next(rates), f"one: {next(rates)}", _times(one / two)
+    yield (
+        "Jobs of 100,000 lanes, two processes",
+        next(rates),
+        f"one: {next(rates)}",
+        _times(one / two),
+    )
 
 
 def command_line(_: Server) -> Iterator[Row]:
@@ -118,11 +123,7 @@ def _race(rounds: int, *runs: Callable[[], object]) -> list[float]:
 
 def _problems(count: int, size: int) -> list[Problem]:
     random = np.random.default_rng(1)
-    return [_problem(distances(random, size, size)) for _ in range(count)]
-
-
-def _problem(instance: Instance) -> Problem:
-    return Problem(instance.costs, instance.supply, instance.demand)
+    return [problem_of(distances(random, size, size)) for _ in range(count)]
 
 
 def _ms(seconds: float) -> str:
