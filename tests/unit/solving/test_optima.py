@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from benchmarks import families
 from hitchcock import Problem, Status
 from hitchcock_worker import solve
-from hitchcock_worker.solver import dense, matrix
+from hitchcock_worker.solver import dense, matrix, small
 from tests.oracle import mixed_case, plain_case
 
 SEEDS = st.integers(0, 2**32)
@@ -46,7 +46,18 @@ def test_matrix_passes_agree_with_highs(seed, m, n):
     case = replace(mixed_case(np.random.default_rng(seed), m, n), form="matrix", capacities=None)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(dense, "_SMALL", 0)
+        patch.setattr(small, "MOST_PLACES", 0)
         assert proved(case.problem()).total_cost == case.optimum()
+
+
+@given(SEEDS, st.integers(1, 90), st.integers(1, 90))
+def test_the_one_call_solve_gives_the_same_plan_and_count(seed, m, n):
+    rng = np.random.default_rng(seed)
+    problem = Problem(plain_case(rng, m, n).costs, *families.quantities(rng, m, n))
+    at_once = proved(problem)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(small, "MOST_PLACES", 0)
+        assert solve(problem) == at_once
 
 
 @pytest.mark.parametrize("shape", [(220, 260), (12, 2500), (2500, 12), (450, 210), (1, 25000)])
@@ -72,8 +83,8 @@ def test_values_at_the_limits_are_exact(size, seed):
         options = {"maximize": case.maximize, "allow_unbalanced": True}
         return Problem(table, case.supply * more, case.demand * more, **options)
 
-    small, large = proved(problem(1, 1)), proved(problem(dearer, more))
-    assert large.total_cost == (small.total_cost and small.total_cost * dearer * more)
+    scaled_down, large = proved(problem(1, 1)), proved(problem(dearer, more))
+    assert large.total_cost == (scaled_down.total_cost and scaled_down.total_cost * dearer * more)
     proved(problem(dearer, more), maxit=1)
     assert proved(problem(dearer, more), start_from=large).iterations == 0
 

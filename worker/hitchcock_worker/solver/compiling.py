@@ -45,10 +45,12 @@ def warm_up() -> None:
 
 def _use_every_kernel() -> None:
     ones, costs, ends = np.ones(2, np.int64), np.eye(2, dtype=np.int64), np.arange(2)
+    ones.flags.writeable = False  # as a problem's quantities are
     cold = solve_matrix(costs, 1, ones, ones, 1, None, Pace(), None)
     hint = Hint(cold.basis, cold.source_prices, cold.destination_prices)
     for start in (None, hint):
-        solve_lanes((ends, ends), ones, None, ones, ones, 1, None, Pace(), start)
+        solve_matrix(costs, 1, ones, ones, 1, None, Pace(), start)
+        solve_lanes((ends, ends), ends, None, ones, ones, 1, None, Pace(), start)
     for width in (1, 2, 4, 8):
         matrix = CostMatrix(costs.astype(f"i{width}"), 1, 1)
         network = DenseNetwork(Sides.of(ones, ones, 1), matrix)

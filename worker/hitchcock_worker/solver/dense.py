@@ -69,14 +69,22 @@ class DenseNetwork(Network):
         return in_matrix(self.matrix.costs[hub, spoke], self.matrix.sign, self.matrix.closed)
 
     def fill(self, plan: Plan, count: int, price: Ints, left: Ints) -> int:
-        """Ship on the listed routes, then fill the smaller problem of the places that are left."""
+        """Ship on the listed routes, then fill the smaller problem of the places that are left.
+
+        If that is not much smaller the prices are of little use, and any quick plan will do.
+        """
         count = super().fill(plan, count, price, left)
         offset = self.sides.hubs + 1
         (hubs,), (spokes,) = left[:offset].nonzero(), left[offset:].nonzero()
         if not (cells := hubs.size * spokes.size):
             return count
-        if cells > min(_MOST_LEFT_CELLS, self.matrix.costs.size * 3 // 4):
+        before = np.count_nonzero(self.sides.at_hubs) * np.count_nonzero(self.sides.at_spokes)
+        if 3 * cells > 2 * before:
             return self._fill_from_corner(plan, count, left)
+        if cells > _MOST_LEFT_CELLS:
+            in_place = DenseNetwork(self.sides._replace(quantity=left.copy()), self.matrix)
+            in_place.prepare(price)
+            return in_place.fill(plan, count, price, left)
         sides = Sides.of(left[hubs], left[offset + spokes], self.sides.largest_cost)
         rest = matrix_network(sides, self.matrix.part(hubs, spokes), self.matrix.sign)
         nodes = np.concatenate([hubs, [offset - 1], offset + spokes, [left.size - 1]])

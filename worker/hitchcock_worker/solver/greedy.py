@@ -6,7 +6,7 @@ whatever the order, the partly used routes form no cycle and each part has one p
 
 import numpy as np
 
-from hitchcock_worker.solver.jit import Ints, kernel, signed, step
+from hitchcock_worker.solver.jit import Ints, kernel, shared, signed, step
 from hitchcock_worker.solver.lists import NO_PRICE
 from hitchcock_worker.solver.planting import Plan
 from hitchcock_worker.solver.routes import RouteList, group_of, two_cheapest
@@ -107,6 +107,7 @@ def ship_from_leaves(
             _ship(plan, at, left)
 
 
+@shared
 def empty_plan(room: int) -> Plan:
     nodes, values = np.empty((2, room), np.uint32), np.empty((4, room), np.int64)
     return Plan(nodes[0], nodes[1], values[0], values[1], values[2], values[3])

@@ -2,21 +2,25 @@
 
 import numpy as np
 
-from hitchcock_worker.solver.jit import Indices, Ints, kernel, signed, span, step, unsigned
+from hitchcock_worker.solver.jit import Indices, Ints, kernel, shared, signed, span, step, unsigned
 from hitchcock_worker.solver.routes import RouteList, group_of
 from hitchcock_worker.solver.tree import UNLIMITED, Tree, spoke_price
 
 NO_PRICE = UNLIMITED
 """Stands for the price of a place that has no route, or takes no part."""
 
-_NO_CAPACITIES = np.zeros(0, np.int64), np.zeros(0, np.int8)
 
-
+@shared
 def empty_list(spokes: int, room: int, limited: bool = False) -> RouteList:
-    """Room for routes to each spoke and to the sink."""
-    limits = (np.full(room, UNLIMITED), np.ones(room, np.int8)) if limited else _NO_CAPACITIES
-    start = np.zeros(spokes + 2, np.uint32)
-    return RouteList(start, np.empty(room, np.uint32), np.empty(room, np.int64), *limits)
+    """Room for routes to each spoke and to the sink. With capacities, `list_lanes` must fill it."""
+    limits = room if limited else 0
+    return RouteList(
+        np.zeros(spokes + 2, np.uint32),
+        np.empty(room, np.uint32),
+        np.empty(room, np.int64),
+        np.empty(limits, np.int64),
+        np.empty(limits, np.int8),
+    )
 
 
 @kernel
@@ -50,6 +54,8 @@ def list_lanes(
     """Group the usable lanes by spoke. `position` receives where each went, or -1."""
     spokes = routes.start.size - 2
     hubs = quantity.size - spokes - 2
+    for route in range(routes.capacity.size):
+        routes.capacity[route], routes.direction[route] = UNLIMITED, 1
     for lane in range(hub.size):
         usable = quantity[hub[lane]] > 0 and quantity[hubs + 1 + spoke[lane]] > 0
         if usable and (capacity.size == 0 or capacity[lane] > 0):

@@ -102,11 +102,7 @@ class CostMatrix:
         width = max(64, _TILE_BYTES // (hubs * size))
         for first in range(0, spokes, width):
             if self._copy is None or (self._copy[0], self._copy[1].itemsize) != (first, size):
-                self._copy = (
-                    first,
-                    self.costs[:, first : first + width].astype(f"i{size}", order="C"),
-                )
-                self._copy[1].flags.writeable = False
+                self._copy = first, _row_major(self.costs[:, first : first + width], size)
             yield self._copy
 
 
@@ -118,6 +114,15 @@ def shuffled(quantity: Ints) -> Ints:
     """The places that have a quantity, in an order that looks random and is the same anywhere."""
     places = np.empty(quantity.size, np.uint32)
     return places[: _deal(np.where(quantity, 0, NO_PRICE), 0, places)].astype(np.int64)
+
+
+def _row_major(costs: Ints, size: int) -> Ints:
+    """Copied in strips, since NumPy transposes a wide array at one cache miss for each cell."""
+    copy = np.empty(costs.shape, f"i{size}")
+    for first in range(0, costs.shape[1], 256):
+        copy[:, first : first + 256] = costs[:, first : first + 256]
+    copy.flags.writeable = False
+    return copy
 
 
 def _restored(lowest: Ints, middle: int, nothing: int) -> Ints:

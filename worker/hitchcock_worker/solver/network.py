@@ -42,11 +42,15 @@ class Sides(NamedTuple):
 
     @property
     def penalty(self) -> int:
-        """More than any path of real routes can cost or save.
+        return penalty_for(self.hubs, self.spokes, self.largest_cost)
 
-        A path meets each place of the smaller side once, by at most two routes.
-        """
-        return 2 * min(self.hubs, self.spokes) * self.largest_cost + 1
+
+def penalty_for(hubs: int, spokes: int, largest_cost: int) -> int:
+    """More than any path of real routes can cost or save.
+
+    A path meets each place of the smaller side once, by at most two routes.
+    """
+    return 2 * min(hubs, spokes) * largest_cost + 1
 
 
 class Found(NamedTuple):

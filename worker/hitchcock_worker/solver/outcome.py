@@ -33,7 +33,7 @@ def read_tree(network: Network, tree: Tree, swapped: bool) -> Reading:
     room = nodes + (int(np.count_nonzero(routes.direction < 0)) if routes.direction.size else 0)
     rows, basis = np.empty((room, 5), np.int64), np.empty((room, 3), np.int32)
     price, left = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
-    shipped, listed, feasible = _read(
+    shipped, listed, feasible = read_plan(
         tree, routes, sides.quantity, sides.surplus, swapped, rows, basis, price, left
     )
     shipments = rows.take(rows[:shipped, 4].argsort(), 0)[:, :4]
@@ -75,7 +75,7 @@ def drop_penalty(network: Network, tree: Tree, reading: Reading, swapped: bool) 
 
 
 @kernel
-def _read(
+def read_plan(
     tree: Tree,
     routes: RouteList,
     quantity: Ints,

@@ -5,14 +5,16 @@ Iterations price only candidates: the listed routes that saved money at the last
 did, since those are the ones that the next changes of price will tip over.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
-from hitchcock_worker.solver.jit import Indices, Ints, kernel, signed, span, step, unsigned
+from hitchcock_worker.solver.jit import Indices, Ints, kernel, shared, signed, span, step, unsigned
 from hitchcock_worker.solver.pivot import shift_goods
 from hitchcock_worker.solver.routes import RouteList, direction_of, group_of, two_cheapest
-from hitchcock_worker.solver.tree import UNLIMITED, Tree, spoke_price
+from hitchcock_worker.solver.tree import UNLIMITED, Tree, root_of, spoke_price
 
 # The entries of `Search.state`: the number of candidates, the next to price, how many more may be
 # priced before a sift, the margin that counts as near, and the iterations done.
@@ -38,6 +40,13 @@ class Search(NamedTuple):
     state: Ints
 
 
+@shared
+def block_size(hubs: int) -> int:
+    """How many candidates to price at once: about as much work as an iteration does on the tree."""
+    return max(40, 3 * int(math.sqrt(hubs)))
+
+
+@shared
 def new_search(routes: int, nodes: int) -> Search:
     ends, marks = np.empty((3, routes), np.uint32), np.zeros(nodes + 5, np.int64)
     costs, cycle = np.empty(routes, np.int64), np.empty(2 * nodes + 8, np.uint32)
@@ -46,14 +55,17 @@ def new_search(routes: int, nodes: int) -> Search:
 
 @kernel
 def iterate(
-    tree: Tree, routes: RouteList, search: Search, block: int, most: int
+    tree: Tree, routes: RouteList, search: Search, complete: bool, block: int, most: int
 ) -> tuple[int, bool]:
-    """Do up to `most` iterations. Returns how many, and whether no listed route saves money."""
+    """Do up to `most` iterations. Returns how many, and whether no listed route saves money.
+
+    `complete` says that every route is listed.
+    """
     state, done = search.state, 0
     while True:
         at, cursor, effort = _find_entering(tree, routes, search, block)
         if at == _NONE:
-            if not _sift(tree, routes, search):
+            if not _sift(tree, routes, search, complete):
                 return done, True
         elif done == most:
             return done, False
@@ -105,19 +117,17 @@ def _find_entering(
 
 
 @step
-def _sift(tree: Tree, routes: RouteList, search: Search) -> bool:
+def _sift(tree: Tree, routes: RouteList, search: Search, complete: bool) -> bool:
     """Choose the candidates anew. False if no listed route saves money."""
     state, found = search.state, unsigned(0)
-    savers = savings = 0
+    savers = savings = work = 0
     for group in range(routes.start.size - 1):
-        spoke, least = unsigned(tree.price.size + group), 0
-        price = spoke_price(tree, spoke)
-        for route in group_of(routes, group):
-            margin = routes.cost[route] - tree.price[routes.hub[route]] - price
-            margin *= direction_of(routes, route)
-            least = min(least, margin)
-            search.spoke[found], search.route[found] = spoke, route
-            found += unsigned(margin <= state[_NEAR])
+        if complete and _has_every_hub(tree, routes, group):
+            least, found = _sift_row(tree, routes, search, group, found)
+            work += 1 + root_of(tree) // 8
+        else:
+            least, found = _sift_group(tree, routes, search, group, found)
+            work += len(group_of(routes, group))
         savers += least < 0
         savings = min(savings - least, _AMPLE)
     size = unsigned(0)
@@ -128,10 +138,55 @@ def _sift(tree: Tree, routes: RouteList, search: Search) -> bool:
     state[_SIZE], state[_CURSOR] = size, 0
     if savers:
         state[_EFFORT], state[_NEAR] = (
-            _EFFORT_PER_SIFT * signed(routes.start[-1]),
+            _EFFORT_PER_SIFT * work,
             savings // savers,
         )
     return savers > 0
+
+
+@step
+def _sift_group(
+    tree: Tree, routes: RouteList, search: Search, group: int, found: int
+) -> tuple[int, int]:
+    """Note one spoke's near routes. Returns its least margin, if negative, and the new count."""
+    spoke, near, least = unsigned(tree.price.size + group), search.state[_NEAR], 0
+    price = spoke_price(tree, spoke)
+    for route in group_of(routes, group):
+        margin = routes.cost[route] - tree.price[routes.hub[route]] - price
+        margin *= direction_of(routes, route)
+        least = min(least, margin)
+        search.spoke[found], search.route[found] = spoke, route
+        found += unsigned(margin <= near)
+    return least, found
+
+
+@step
+def _sift_row(
+    tree: Tree, routes: RouteList, search: Search, group: int, found: int
+) -> tuple[int, int]:
+    """The same for a route to each hub in turn, which is vector code: 64 routes make a bit mask."""
+    spoke, near, least = unsigned(tree.price.size + group), search.state[_NEAR], 0
+    price, first = spoke_price(tree, spoke), signed(routes.start[group])
+    for begin in range(0, root_of(tree), 64):
+        costs, prices, mask = routes.cost[first + begin :], tree.price[begin:], 0
+        for at in range(min(64, root_of(tree) - begin)):
+            margin = costs[at] - prices[at] - price
+            least = min(least, margin)
+            mask |= signed(margin <= near) << at
+        while mask:
+            lowest = trailing_zeros(mask)
+            search.spoke[found], search.route[found] = spoke, first + begin + lowest
+            mask, found = mask ^ 1 << lowest, found + unsigned(1)
+    return least, found
+
+
+@step
+def _has_every_hub(tree: Tree, routes: RouteList, group: int) -> bool:
+    """Only a complete list has its hubs in order."""
+    hubs = root_of(tree)
+    if routes.direction.size or len(group_of(routes, group)) != hubs:
+        return False
+    return bool(routes.hub[routes.start[group + 1] - 1] == hubs - 1)
 
 
 @step

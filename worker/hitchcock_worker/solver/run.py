@@ -1,6 +1,5 @@
 """Iterate until a full pass finds no better route, or a limit strikes."""
 
-import math
 from collections.abc import Callable
 from enum import Enum, auto
 from time import monotonic
@@ -9,7 +8,7 @@ from typing import NamedTuple
 from hitchcock_worker.solver.jit import Ints
 from hitchcock_worker.solver.lanes import LaneNetwork
 from hitchcock_worker.solver.network import Network
-from hitchcock_worker.solver.pricing import iterate, new_search, nominate
+from hitchcock_worker.solver.pricing import block_size, iterate, new_search, nominate
 from hitchcock_worker.solver.tree import UNLIMITED, Tree
 
 # Compiled code cannot be interrupted, so it runs in slices of about this many seconds.
@@ -41,8 +40,7 @@ def optimise(
     search = new_search(network.routes.hub.size, nodes)
     if isinstance(network, LaneNetwork) and not start.warm:
         nominate(network.routes, start.guess, search)
-    # An iteration's work on the tree grows like this, and pricing should take about as long.
-    block = max(24, 3 * math.isqrt(network.sides.hubs)) * (_WARM_CARE if start.warm else 1)
+    block = block_size(network.sides.hubs) * (_WARM_CARE if start.warm else 1)
     limit = UNLIMITED if maxit is None else maxit
     size = max(16, _FIRST_SLICE // nodes)
     # Whether each spoke's best route is on the list. The first was made at other prices.
@@ -50,7 +48,7 @@ def optimise(
     while True:
         late, began = expired(iterations), monotonic()
         most = 0 if late else min(size, limit - iterations)
-        done, spent = iterate(tree, network.routes, search, block, most)
+        done, spent = iterate(tree, network.routes, search, network.complete, block, most)
         iterations += done
         if spent and (network.complete or (current and not done)):
             return Stop.OPTIMAL, iterations

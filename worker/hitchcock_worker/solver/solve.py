@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock_worker.solver import bounds
+from hitchcock_worker.solver import bounds, small
 from hitchcock_worker.solver.dense import matrix_network
 from hitchcock_worker.solver.jit import Ints
 from hitchcock_worker.solver.lanes import LaneNetwork
 from hitchcock_worker.solver.lists import NO_PRICE as NO_PRICE
-from hitchcock_worker.solver.network import Network, Sides
+from hitchcock_worker.solver.matrix import closed_in
+from hitchcock_worker.solver.network import Network, Sides, penalty_for
 from hitchcock_worker.solver.outcome import Reading, current_cost, drop_penalty, read_tree
 from hitchcock_worker.solver.pace import Pace
 from hitchcock_worker.solver.run import Stop, optimise
 from hitchcock_worker.solver.start import Earlier, cold_start, warm_start
+from hitchcock_worker.solver.tree import UNLIMITED
 
 # Hubs should be the smaller side, but a matrix is read fastest when they are its rows.
 _TALL = 2
@@ -39,6 +41,7 @@ class Outcome(NamedTuple):
     """Rows of source, destination and 0 for a route of the tree or 1 for a full one outside it."""
     unused_supply: Ints
     unmet_demand: Ints
+    """By place. Both may be empty if nothing is left."""
     source_prices: Ints
     destination_prices: Ints
     bound: int | None
@@ -57,8 +60,27 @@ def solve_matrix(
 ) -> Outcome:
     """Minimise `sign * costs`. The largest value of the costs' type closes a route."""
     swapped = supply.size > _TALL * demand.size
-    sides = Sides.of(*_oriented(supply, demand, swapped), largest_cost)
-    network = matrix_network(sides, costs.T if swapped else costs, sign)
+    by_hub, quantities = costs.T if swapped else costs, _oriented(supply, demand, swapped)
+    if hint is None and supply.size + demand.size <= small.MOST_PLACES and not pace.expired():
+        wide, most = by_hub.astype(np.int64, order="C"), UNLIMITED if maxit is None else maxit
+        penalty = penalty_for(supply.size, demand.size, largest_cost)
+        iterations, shipments, basis, price = small.solve_small(
+            wide, sign, closed_in(costs), *quantities, penalty, swapped, most
+        )
+        if iterations != small.DECLINED:
+            prices = _by_side(price, len(wide), swapped)
+            return Outcome(
+                Stop.OPTIMAL,
+                iterations,
+                True,
+                shipments,
+                basis,
+                supply[:0],
+                demand[:0],
+                *prices,
+                None,
+            )
+    network = matrix_network(Sides.of(*quantities, largest_cost), by_hub, sign)
     return _solve(network, swapped, maxit, pace, hint)
 
 
@@ -100,33 +122,36 @@ def _solve(
     reading = read_tree(network, tree, swapped)
     bound, prices = None, (reading.at_hubs, reading.at_spokes)
     if stop != Stop.OPTIMAL:
-        floor = _best_floor(network, reading, start.guess)
+        floor = _best_floor(network, reading, start.guess, iterations)
         bound, prices = floor.value, (floor.at_hubs, floor.at_spokes)
     elif reading.feasible:
         drop_penalty(network, tree, reading, swapped)
     bounds.price_idle_places(network, *prices)
-    hubs = network.sides.hubs
     return Outcome(
         stop,
         iterations,
         reading.feasible,
         reading.shipments,
         reading.basis,
-        *_oriented(reading.left[:hubs], reading.left[hubs + 1 : -1], swapped),
+        *_by_side(reading.left, network.sides.hubs, swapped),
         *_oriented(*prices, swapped),
         bound,
     )
 
 
-def _best_floor(network: Network, reading: Reading, guess: Ints) -> bounds.Floor:
+def _best_floor(network: Network, reading: Reading, guess: Ints, iterations: int) -> bounds.Floor:
     """Early on, the guessed prices prove more than the tree's."""
     floors = [bounds.floor_from(network, guess)]
     if isinstance(network, LaneNetwork) and network.capacity is not None:
         floors.append(bounds.floor_with_capacities(network, reading.at_hubs, reading.at_spokes))
-    else:
+    elif iterations:
         floors.append(bounds.floor_from(network, reading.at_hubs))
     return max(floors, key=lambda floor: floor.value)
 
 
 def _oriented(first: Ints, second: Ints, swapped: bool) -> tuple[Ints, Ints]:
     return (second, first) if swapped else (first, second)
+
+
+def _by_side(by_node: Ints, hubs: int, swapped: bool) -> tuple[Ints, Ints]:
+    return _oriented(by_node[:hubs], by_node[hubs + 1 : -1], swapped)

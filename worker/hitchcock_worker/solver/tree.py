@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock_worker.solver.jit import Indices, Ints, signed, span, step
+from hitchcock_worker.solver.jit import Indices, Ints, shared, signed, span, step
 
 UNLIMITED = 2**63 - 1
 NO_ROUTE = -1
@@ -45,6 +45,7 @@ class Tree(NamedTuple):
     before: Indices
 
 
+@shared
 def empty_tree(hubs: int, spokes: int) -> Tree:
     links = np.empty((6, hubs + spokes + 2), np.uint32)
     values = np.empty((5, hubs + spokes + 2), np.int64)
