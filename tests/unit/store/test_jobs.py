@@ -141,6 +141,7 @@ def test_cancelling_is_final_and_cannot_undo_a_result(store):
     started, finished, waiting = running(store), running(store), queued(store)
     commit(store, finished)
     assert [jobs.cancel(store, each) for each in (waiting, started, finished)] == [1, 1, 0]
+    assert messages(store) == []
     assert attempts.claim(store, waiting, "one", "worker") is None
     assert not attempts.renew(store, started, "one", Progress(0, None))
     assert not commit(store, started)

@@ -3,5 +3,6 @@ local id, keep_bytes = ARGV[1], tonumber(ARGV[2])
 
 local job = get_fields(KEY.job .. id)
 if not job.state or has_ended(job.state) then return job.state end
+withdraw_message(id, job)
 end_job(id, job, 'cancelled', {}, keep_bytes)
 return 'cancelled'

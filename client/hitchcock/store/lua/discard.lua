@@ -2,6 +2,7 @@
 for _, id in ipairs(ARGV) do
   local job = get_fields(KEY.job .. id)
   if job.state then
+    withdraw_message(id, job)
     leave_indexes(id, job)
     wake_waiters(id)
     redis.call('UNLINK', KEY.job .. id, KEY.problem .. id, KEY.start .. id, KEY.result .. id)

@@ -54,8 +54,8 @@ local function resend_lost(queue, priority)
   for i = #lost, 1, -1 do
     local id = lost[i]
     local job = get_fields(KEY.job .. id)
-    if job.state == 'queued' and job.place then
-      push_message('RPUSH', id, queue, priority, job.place)
+    if job.state == 'queued' and job.place and job.queue and PRIORITIES[job.priority] then
+      push_message('RPUSH', id, job)
       count('requeued:message')
       events[#events + 1] = {id, 'queued', 'its message was lost'}
     else

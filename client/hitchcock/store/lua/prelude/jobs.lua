@@ -12,11 +12,23 @@ local function route_of(queue)
   return queue == DEFAULT_QUEUE and KEY.celery_queue or KEY.celery_queue .. '.' .. queue
 end
 
+local function list_and_message(id, job)
+  local route = route_of(job.queue)
+  return route .. LIST_ENDINGS[job.priority],
+    string.format(MESSAGE, id, job.place, id, route, PRIORITIES[job.priority])
+end
+
 -- Workers pop from the right, so LPUSH joins the back of a queue and RPUSH the front.
-local function push_message(push, id, queue, priority, place)
-  local route = route_of(queue)
-  local message = string.format(MESSAGE, id, place, id, route, PRIORITIES[priority])
-  redis.call(push, route .. LIST_ENDINGS[priority], message)
+local function push_message(push, id, job)
+  redis.call(push, list_and_message(id, job))
+end
+
+-- Otherwise it stays until a worker serves that queue. A long list is not worth the search.
+local function withdraw_message(id, job)
+  local list, message = list_and_message(id, job)
+  if job.state == 'queued' and redis.call('LLEN', list) <= 10000 then
+    redis.call('LREM', list, 1, message)
+  end
 end
 
 local function leave_indexes(id, job)
@@ -32,7 +44,7 @@ local function enter_queue(push, id, job)
   redis.call('ZADD', KEY.jobs .. 'queued', job.order, id)
   redis.call('ZADD', waiting_key(job.queue, job.priority), job.place, id)
   redis.call('SADD', KEY.queues, job.queue)
-  push_message(push, id, job.queue, job.priority, job.place)
+  push_message(push, id, job)
 end
 
 -- Nil if there is room for a job of so many more bytes. Otherwise the cause, amount and limit.
