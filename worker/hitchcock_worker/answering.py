@@ -46,11 +46,13 @@ def answer_job(store: Store, job_id: str, claim: Claim, watch: Watch, tally: Tal
 
 
 def answer_map(fields: Any, watch: Watch) -> Result:
-    """For the plain task, whose problem and limits come in one map."""
+    """For the plain task, whose problem and options come in one map."""
     try:
         problem = wire.problem_from_map(fields)
         limits = check_limits(fields.get("maxit"), fields.get("time_limit"))
-        return _solve(problem, limits, None, watch)
+        earlier = fields.get("start_from")
+        start = None if earlier is None else wire.result_from_map(earlier)
+        return _solve(problem, limits, start, watch)
     except InputError as error:
         return _refusal(error)
 

@@ -36,6 +36,15 @@ def test_the_plain_task_gives_the_result_map(app):
         assert (result["ifail"], result["total_cost"], len(result["shipments"])) == (0, OPTIMUM, 5)
 
 
+def test_the_plain_task_starts_from_an_earlier_result(app):
+    problem = PROBLEM | {"costs": [[i * j * 7 % 31 for j in range(12)] for i in range(1, 13)]}
+    problem |= {"supply": [2**i for i in range(12)], "demand": [2**i for i in range(12)][::-1]}
+    cold = app.send_task("hitchcock.solve", [problem]).get(30)
+    warm = app.send_task("hitchcock.solve", [problem | {"start_from": cold}]).get(30)
+    assert warm["total_cost"] == cold["total_cost"]
+    assert warm["iterations"] < cold["iterations"]
+
+
 def test_whatever_it_is_sent_comes_back_with_a_status(app):
     problems = [
         PROBLEM | {"supply": [1, 5, 7]},
