@@ -99,6 +99,7 @@ def _neighbours(starts: Integers, ends: Integers) -> Neighbours:
         first = starts.searchsorted(places)
         counts = starts.searchsorted(places, "right") - first
         runs: Integers = np.repeat(first + counts - counts.cumsum(), counts)
-        return ends[runs + np.arange(runs.size)]
+        runs += np.arange(runs.size)
+        return ends[runs]
 
     return of

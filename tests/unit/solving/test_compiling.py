@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numba.core import event
 
+from hitchcock import Problem
 from hitchcock_worker import solve
 from hitchcock_worker.solver import warm_up
 from tests.oracle import mixed_case
@@ -19,6 +20,7 @@ def test_no_solve_compiles_after_the_warm_up():
             case = replace(case, costs=case.costs * rng.choice([1, 1000, 10**8]), form="matrix")
             problem = case.problem()
             solve(problem, start_from=solve(problem, maxit=1))
+        solve(Problem.from_lanes([(i, i, 1) for i in range(3000)], [1] * 3000, [1] * 3000))
     assert not compilations.buffer
 
 

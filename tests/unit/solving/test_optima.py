@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from benchmarks import families
 from hitchcock import Problem, Status
 from hitchcock_worker import solve
-from hitchcock_worker.solver import dense, matrix, small
+from hitchcock_worker.solver import dense, locality, matrix, small
 from tests.oracle import mixed_case, plain_case
 
 SEEDS = st.integers(0, 2**32)
@@ -48,6 +48,20 @@ def test_matrix_passes_agree_with_highs(seed, m, n):
         patch.setattr(dense, "_SMALL", 0)
         patch.setattr(small, "MOST_PLACES", 0)
         assert proved(case.problem()).total_cost == case.optimum()
+
+
+@settings(max_examples=150)
+@given(SEEDS, st.integers(1, 25), st.integers(1, 25))
+def test_renumbered_lanes_agree_with_highs(seed, m, n):
+    case = replace(mixed_case(np.random.default_rng(seed), m, n), form="lanes", named=False)
+    problem = case.problem()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(locality, "FEWEST_PLACES", 0)
+        result = proved(problem)
+        assert result.total_cost == case.optimum()
+        assert list(result.shipments) == sorted(result.shipments)
+        assert proved(problem, start_from=result).iterations == 0
+        assert proved(problem, start_from=proved(problem, maxit=1)).total_cost == result.total_cost
 
 
 @given(SEEDS, st.integers(1, 90), st.integers(1, 90))

@@ -10,6 +10,7 @@ from numba.core import event
 
 from hitchcock_worker.solver.coarse import LANDMARKS, find_nearest
 from hitchcock_worker.solver.dense import DenseNetwork
+from hitchcock_worker.solver.locality import neighbours_together
 from hitchcock_worker.solver.matrix import CostMatrix
 from hitchcock_worker.solver.network import Sides
 from hitchcock_worker.solver.pace import Pace
@@ -51,6 +52,7 @@ def _use_every_kernel() -> None:
     for start in (None, hint):
         solve_matrix(costs, 1, ones, ones, 1, None, Pace(), start)
         solve_lanes((ends, ends), ends, None, ones, ones, 1, None, Pace(), start)
+    neighbours_together(ends, ends, ends, 2, 2)
     for width in (1, 2, 4, 8):
         matrix = CostMatrix(costs.astype(f"i{width}"), 1, 1)
         network = DenseNetwork(Sides.of(ones, ones, 1), matrix)

@@ -55,17 +55,17 @@ def new_search(routes: int, nodes: int) -> Search:
 
 @kernel
 def iterate(
-    tree: Tree, routes: RouteList, search: Search, complete: bool, block: int, most: int
+    tree: Tree, routes: RouteList, search: Search, in_order: bool, block: int, most: int
 ) -> tuple[int, bool]:
     """Do up to `most` iterations. Returns how many, and whether no listed route saves money.
 
-    `complete` says that every route is listed.
+    `in_order` says that each spoke's routes are listed in the order of their hubs.
     """
     state, done = search.state, 0
     while True:
         at, cursor, effort = _find_entering(tree, routes, search, block)
         if at == _NONE:
-            if not _sift(tree, routes, search, complete):
+            if not _sift(tree, routes, search, in_order):
                 return done, True
         elif done == most:
             return done, False
@@ -117,12 +117,12 @@ def _find_entering(
 
 
 @step
-def _sift(tree: Tree, routes: RouteList, search: Search, complete: bool) -> bool:
+def _sift(tree: Tree, routes: RouteList, search: Search, in_order: bool) -> bool:
     """Choose the candidates anew. False if no listed route saves money."""
     state, found = search.state, unsigned(0)
     savers = savings = work = 0
     for group in range(routes.start.size - 1):
-        if complete and _has_every_hub(tree, routes, group):
+        if in_order and _has_every_hub(tree, routes, group):
             least, found = _sift_row(tree, routes, search, group, found)
             work += 1 + root_of(tree) // 8
         else:
@@ -182,7 +182,6 @@ def _sift_row(
 
 @step
 def _has_every_hub(tree: Tree, routes: RouteList, group: int) -> bool:
-    """Only a complete list has its hubs in order."""
     hubs = root_of(tree)
     if routes.direction.size or len(group_of(routes, group)) != hubs:
         return False

@@ -6,7 +6,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from hitchcock_worker.solver.jit import Ints
-from hitchcock_worker.solver.lanes import LaneNetwork
+from hitchcock_worker.solver.lanes import LaneNetwork, SmallNetwork
 from hitchcock_worker.solver.network import Network
 from hitchcock_worker.solver.pricing import block_size, iterate, new_search, nominate
 from hitchcock_worker.solver.tree import UNLIMITED, Tree
@@ -41,6 +41,7 @@ def optimise(
     if isinstance(network, LaneNetwork) and not start.warm:
         nominate(network.routes, start.guess, search)
     block = block_size(network.sides.hubs) * (_WARM_CARE if start.warm else 1)
+    in_order = isinstance(network, SmallNetwork)
     limit = UNLIMITED if maxit is None else maxit
     size = max(16, _FIRST_SLICE // nodes)
     # Whether each spoke's best route is on the list. The first was made at other prices.
@@ -48,7 +49,7 @@ def optimise(
     while True:
         late, began = expired(iterations), monotonic()
         most = 0 if late else min(size, limit - iterations)
-        done, spent = iterate(tree, network.routes, search, network.complete, block, most)
+        done, spent = iterate(tree, network.routes, search, in_order, block, most)
         iterations += done
         if spent and (network.complete or (current and not done)):
             return Stop.OPTIMAL, iterations

@@ -57,8 +57,8 @@ def solve_small(
     tree, scratch = empty_tree(hubs, spokes), np.empty(4 * nodes + 2, np.uint32)
     plant(tree, plan, none, count, quantity, left, left[:0], none, penalty, scratch)
 
-    search, complete = new_search(routes.hub.size, nodes), bool(np.bool_(True))
-    iterations, optimal = iterate(tree, routes, search, complete, block_size(hubs), most)
+    search, in_order = new_search(routes.hub.size, nodes), bool(np.bool_(True))
+    iterations, optimal = iterate(tree, routes, search, in_order, block_size(hubs), most)
 
     shipped, listed, feasible = read_plan(
         tree, routes, quantity, surplus, swapped, rows, basis, price, left

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock_worker.solver import bounds, small
+from hitchcock_worker.solver import bounds, locality, small
 from hitchcock_worker.solver.dense import matrix_network
 from hitchcock_worker.solver.jit import Ints
 from hitchcock_worker.solver.lanes import LaneNetwork
@@ -96,10 +96,41 @@ def solve_lanes(
     hint: Hint | None,
 ) -> Outcome:
     """Minimise over 64-bit `costs`. A capacity of 2**63 - 1 is no limit."""
+    orders = None
+    if supply.size + demand.size >= locality.FEWEST_PLACES:
+        rows, columns = orders = locality.neighbours_together(
+            *ends, costs, supply.size, demand.size
+        )
+        ends = rows.new[ends[0]], columns.new[ends[1]]
+        supply, demand = rows.arrange(supply), columns.arrange(demand)
+        hint = hint and Hint(
+            _with_ends(hint.basis, rows.new, columns.new),
+            rows.arrange(hint.source_prices),
+            columns.arrange(hint.destination_prices),
+        )
     swapped = supply.size >= demand.size
     sides = Sides.of(*_oriented(supply, demand, swapped), largest_cost)
     network = LaneNetwork(sides, *_oriented(*ends, swapped), costs, capacities)
-    return _solve(network, swapped, maxit, pace, hint)
+    outcome = _solve(network, swapped, maxit, pace, hint)
+    return _restored(outcome, *orders) if orders else outcome
+
+
+def _restored(outcome: Outcome, rows: locality.Order, columns: locality.Order) -> Outcome:
+    shipments = _with_ends(outcome.shipments, rows.old, columns.old)
+    return outcome._replace(
+        shipments=shipments[(shipments[:, 0] << 32 | shipments[:, 1]).argsort()],
+        basis=_with_ends(outcome.basis, rows.old, columns.old),
+        unused_supply=rows.restore(outcome.unused_supply),
+        unmet_demand=columns.restore(outcome.unmet_demand),
+        source_prices=rows.restore(outcome.source_prices),
+        destination_prices=columns.restore(outcome.destination_prices),
+    )
+
+
+def _with_ends(routes: Ints, sources: Ints, destinations: Ints) -> Ints:
+    renumbered = routes.copy()
+    renumbered[:, 0], renumbered[:, 1] = sources[routes[:, 0]], destinations[routes[:, 1]]
+    return renumbered
 
 
 def _solve(
