@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 
 class Instance(NamedTuple):
@@ -56,12 +57,23 @@ def assignment(rng: np.random.Generator, n: int) -> Instance:
 
 
 def sparse(rng: np.random.Generator, n: int, each: int) -> Instance:
-    """Random lanes. The quantities are those of a random plan on them, so one exists."""
-    source = np.repeat(np.arange(n), each)
-    destination = np.concatenate([rng.choice(n, each, replace=False) for _ in range(n)])
-    flow = rng.integers(0, 6, source.size)
-    supply, demand = (np.bincount(end, flow, n).astype(np.int64) for end in (source, destination))
-    return Instance(rng.integers(1, 10_001, source.size), supply, demand, (source, destination))
+    """Lanes to random destinations, at random costs."""
+    destinations = np.stack([rng.choice(n, each, replace=False) for _ in range(n)])
+    return _on_lanes(rng, destinations, rng.integers(1, 10_001, destinations.shape))
+
+
+def nearest(rng: np.random.Generator, n: int, each: int) -> Instance:
+    """Lanes to the nearest destinations, on a map 100,000 units wide."""
+    lengths, destinations = KDTree(rng.random((n, 2))).query(rng.random((n, 2)), each)
+    return _on_lanes(rng, destinations, np.rint(100_000 * lengths).astype(np.int64))
+
+
+def _on_lanes(rng: np.random.Generator, destinations: np.ndarray, costs: np.ndarray) -> Instance:
+    """The quantities are those of a random plan, so that one exists."""
+    n, each = destinations.shape
+    ends, flow = (np.repeat(np.arange(n), each), destinations.ravel()), rng.integers(0, 6, n * each)
+    supply, demand = (np.bincount(end, flow, n).astype(np.int64) for end in ends)
+    return Instance(costs.ravel(), supply, demand, ends)
 
 
 def nudge_costs(rng: np.random.Generator, instance: Instance) -> Instance:
@@ -103,7 +115,8 @@ FAMILIES: dict[str, Callable[[np.random.Generator], Instance]] = {
     "assignment 1000x1000": partial(assignment, n=1000),
     "costs 1..10 1000x1000": partial(uniform, m=1000, n=1000, highest=10),
     "64-bit costs 1000x1000": partial(uniform, m=1000, n=1000, highest=10**12),
-    "sparse lanes 20000x20000": partial(sparse, n=20_000, each=20),
+    "20 random lanes, 20000x20000": partial(sparse, n=20_000, each=20),
+    "20 nearest lanes, 20000x20000": partial(nearest, n=20_000, each=20),
 }
 
 

@@ -83,7 +83,7 @@ PARTS = {"redis": redis_cost, "peak": peak_memory, "flat": flat_memory}
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
-    for part in parser.parse_args(arguments).parts or PARTS:
+    for part in parser.parse_args(arguments).parts or ("redis", "peak"):  # flat takes minutes
         for line in PARTS[part]():
             print(line, flush=True)
         print()

@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -15,6 +17,7 @@ from benchmarks.families import distances, sparse
 from benchmarks.peers import pot, problem_of
 from benchmarks.queue_noop import noop, stock_fleet
 from hitchcock import Client, Problem
+from hitchcock_worker.solving import solve, warm_up
 from tests.support.servers import Server
 from tests.support.workers import Worker
 
@@ -59,7 +62,7 @@ def large_job(server: Server) -> Iterator[Row]:
 
 def scaling(server: Server) -> Iterator[Row]:
     # Sparse lanes take much solving for few bytes, so the client and Redis need no core.
-    problems = [problem_of(sparse(np.random.default_rng(1), n=10_000, each=10))] * 8
+    problems = [problem_of(sparse(np.random.default_rng(1), n=10_000, each=20))] * 8
 
     def solve_all(client: Client, queue: str) -> None:
         for job in [client.submit(problem, queue=queue) for problem in problems]:
@@ -69,15 +72,26 @@ def scaling(server: Server) -> Iterator[Row]:
         Worker(server.url, concurrency=1, queues="one"),
         Worker(server.url, concurrency=2, queues="two"),
         Client(server.url) as client,
+        ProcessPoolExecutor(1, get_context("spawn"), warm_up) as bare_one,
+        ProcessPoolExecutor(2, get_context("spawn"), warm_up) as bare_two,
     ):
-        one, two = _race(3, lambda: solve_all(client, "one"), lambda: solve_all(client, "two"))
-    rates = (f"{len(problems) / seconds:.1f} a second" for seconds in (two, one))
-    yield (
-        "Jobs of 100,000 lanes, two processes",
-        next(rates),
-        f"one: {next(rates)}",
-        _times(one / two),
-    )
+        times = _race(
+            5,
+            lambda: solve_all(client, "two"),
+            lambda: solve_all(client, "one"),
+            lambda: list(bare_two.map(_cost, problems)),
+            lambda: list(bare_one.map(_cost, problems)),
+        )
+    for name, (two, one) in (
+        ("Jobs of 200,000 lanes, two processes", times[:2]),
+        ("The same with no queue: the machine's limit", times[2:]),
+    ):
+        rates = f"{len(problems) / two:.1f} a second", f"one: {len(problems) / one:.1f} a second"
+        yield name, *rates, _times(one / two)
+
+
+def _cost(problem: Problem) -> object:
+    return solve(problem).total_cost
 
 
 def command_line(_: Server) -> Iterator[Row]:

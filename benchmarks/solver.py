@@ -8,12 +8,22 @@ from statistics import geometric_mean, median
 from time import perf_counter
 
 from benchmarks.families import Instance, instances
-from benchmarks.peers import PEERS, hitchcock
+from benchmarks.peers import PEERS, Run, hitchcock
 from hitchcock_worker.solving import warm_up
 
 _OURS = "Hitchcock"
 # Quick instances get more rounds, up to this many, while they fit in a second.
 _MOST_ROUNDS = 101
+
+
+def time_once(run: Run) -> tuple[float, int | None]:
+    """Its memory is freed on return, so that the next solver is not charged for that."""
+    gc.disable()
+    start = perf_counter()
+    read = run()
+    seconds = perf_counter() - start
+    gc.enable()
+    return seconds, read()
 
 
 def race(instance: Instance, rounds: int) -> dict[str, float]:
@@ -26,13 +36,8 @@ def race(instance: Instance, rounds: int) -> dict[str, float]:
         if done >= rounds and perf_counter() - began > 1:
             break
         for name, make in list(makers.items()):
-            run = make(instance)
-            gc.disable()
-            start = perf_counter()
-            read = run()
-            seconds = perf_counter() - start
-            gc.enable()
-            if (optimum := read()) is None:
+            seconds, optimum = time_once(make(instance))
+            if optimum is None:
                 del makers[name], times[name]
                 continue
             optima[name] = optimum
