@@ -7,40 +7,56 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from benchmarks.families import distances
-from hitchcock import Client, Problem, wire
+from benchmarks.families import distances, sparse
+from benchmarks.peers import problem_of
+from hitchcock import Client, Problem, Result, wire
 from tests.support.servers import Server
 from tests.support.workers import Worker
 
 MB = 10**6
+# How many problems of each size to send.
+_DENSE_COUNTS = {10: 2000, 100: 1000, 1000: 30, 4000: 10}
 
 
 def redis_cost() -> Iterator[str]:
-    yield "| per problem | Redis CPU time | held while queued | held once done | solve |"
-    yield "|---|--:|--:|--:|--:|"
-    for size, count in ((10, 2000), (100, 1000), (1000, 30), (2000, 10)):
-        problem = _problem(size)
+    yield (
+        "| per problem | held while queued | held once done | Redis CPU | worker CPU "
+        "| busy processes for one Redis |"
+    )
+    yield "|---" + "|--:" * 5 + "|"
+    cases = {f"{n}x{n}": (_problem(n), count) for n, count in _DENSE_COUNTS.items()}
+    cases["200,000 lanes"] = problem_of(sparse(np.random.default_rng(1), 10_000, 20)), 10
+    for name, (problem, count) in cases.items():
         with Server() as server, Client(server.url) as client:
-            with Worker(server.url, concurrency=2):
-                client.solve(problem)  # loads the scripts
-                start = _cpu_seconds(server)
-                solves = [client.solve(problem).solve_seconds for _ in range(count)]
-                seconds = (_cpu_seconds(server) - start) / count
             empty = _data_bytes(server)
             jobs = [client.submit(problem) for _ in range(count)]
-            queued = (_data_bytes(server) - empty) / count
-            with Worker(server.url, concurrency=2):
+            queued = (_data_bytes(server) - empty) / count / 1000
+            with Worker(server.url, concurrency=2) as worker:
                 for job in jobs:
                     job.result()
-            done = (_data_bytes(server) - empty) / count
-        figures = (
-            f"{queued / 1000:,.1f} kB | {done / 1000:,.1f} kB | {np.median(solves) * 1000:.2f} ms"
-        )
-        yield f"| {size}x{size} | {seconds * 1000:.2f} ms | {figures} |"
-    with Server() as server, Worker(server.url, concurrency=2), Client(server.url) as client:
-        start = _cpu_seconds(server)
-        count = sum(1 for _ in client.map([_problem(10)] * 20_000))
-        yield f"| 10x10 in `map` | {(_cpu_seconds(server) - start) / count * 1000:.3f} ms | | | |"
+                done = (_data_bytes(server) - empty) / count / 1000
+                load = _load(server, worker, _as_jobs(client, [problem] * count))
+        yield f"| {name} | {queued:,.1f} kB | {done:,.1f} kB | {load} |"
+    with Server() as server, Worker(server.url, concurrency=2) as worker, Client(server.url) as c:
+        yield f"| 10x10 in `map` | | | {_load(server, worker, c.map([_problem(10)] * 20_000))} |"
+
+
+def _as_jobs(client: Client, problems: list[Problem]) -> Iterator[Result]:
+    for job in [client.submit(problem) for problem in problems]:
+        yield job.result()
+
+
+def _load(server: Server, worker: Worker, results: Iterator[Result]) -> str:
+    """The processor time that each result takes from Redis and from the worker, and their ratio."""
+    processes = [psutil.Process(worker.process.pid), *worker.pool()]
+
+    def used() -> np.ndarray:
+        return np.array([_cpu_seconds(server), sum(sum(p.cpu_times()[:2]) for p in processes)])
+
+    before = used()
+    count = sum(1 for _ in results)
+    redis, work = (used() - before) / count * 1000
+    return f"{redis:.3g} ms | {work:.3g} ms | {work / redis:.0f}"
 
 
 def peak_memory() -> Iterator[str]:
@@ -65,8 +81,7 @@ def flat_memory() -> Iterator[str]:
 
         def one_by_one() -> None:
             for _ in range(40):
-                for job in [client.submit(problem) for problem in problems]:
-                    job.result().raise_for_status()
+                assert all(result.ifail == 0 for result in _as_jobs(client, problems))
 
         processes = [psutil.Process(worker.process.pid), *worker.pool()]
         for name, solve_20_000 in (("in `map`", mapped), ("as jobs", one_by_one)):
@@ -90,7 +105,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _problem(size: int, seed: int = 1) -> Problem:
-    return Problem(*distances(np.random.default_rng(seed), size, size)[:3])
+    return problem_of(distances(np.random.default_rng(seed), size, size))
 
 
 def _cpu_seconds(server: Server) -> float:
