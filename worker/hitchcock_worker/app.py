@@ -12,7 +12,7 @@ from kombu import Exchange, Queue
 from hitchcock.store import keys
 from hitchcock.store.fleet import EVERY_QUEUE
 from hitchcock.store.messages import DEFAULT_QUEUE, celery_queue
-from hitchcock_worker import logs, runtime, solving, tasks, transport
+from hitchcock_worker import logs, runtime, shutdown, solving, tasks, transport
 from hitchcock_worker.lifecycle import Lifecycle
 
 
@@ -82,3 +82,4 @@ app = _create_app()
 signals.setup_logging.connect(_on_logging)
 signals.worker_init.connect(_on_init)
 signals.worker_ready.connect(_on_ready)
+signals.worker_process_init.connect(shutdown.leave_signals_to_parent)

@@ -23,6 +23,7 @@ from hitchcock_worker.attempt import hand_back, owner_prefix
 
 _TICK_SECONDS = 0.2
 _OVERTIME_SECONDS = 2  # after the grace period, for tasks to hand their jobs back
+_LAST_SECONDS = 2  # after that, for this process to do it for them
 
 _log = logging.getLogger("hitchcock.worker")
 
@@ -51,6 +52,8 @@ class Lifecycle:
     def start(self) -> None:
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
             signal.signal(number, self._on_signal)
+        if shutdown.UNDER_NOHUP:
+            signal.signal(signal.SIGHUP, signal.SIG_IGN)
         # The timer also wakes Celery's event loop, which otherwise sleeps through a signal.
         self._consumer.timer.call_repeatedly(_TICK_SECONDS, self._tick)
         threading.Thread(target=self._enforce_grace, name="grace", daemon=True).start()
@@ -100,11 +103,17 @@ class Lifecycle:
         """Exit even if a task is stuck in one long step, or Celery in its own shutdown."""
         while shutdown.seconds_left() > -_OVERTIME_SECONDS:
             time.sleep(_TICK_SECONDS)
+        # On a thread of its own, since a server that hangs makes each call wait for its timeout.
+        leaving = threading.Thread(target=self._leave, daemon=True)
         try:
-            for request in list(state.active_requests):
-                hand_back(self._store, request.id, owner_prefix(self._name, request.worker_pid))
-            self.stop()
+            leaving.start()
+            leaving.join(_LAST_SECONDS)
             for process in self._consumer.pool.info["processes"]:
                 os.kill(process, signal.SIGKILL)
         finally:
             os._exit(0)
+
+    def _leave(self) -> None:
+        for request in list(state.active_requests):
+            hand_back(self._store, request.id, owner_prefix(self._name, request.worker_pid))
+        self.stop()

@@ -14,6 +14,16 @@ _shared = memoryview(mmap.mmap(-1, 8)).cast("d")
 _shared[0] = math.inf
 _own = [math.inf]
 
+_TERMINAL_SIGNALS = (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT)
+# Read before Celery installs its own handlers.
+UNDER_NOHUP = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
+
+
+def leave_signals_to_parent(**_: object) -> None:
+    """For a pool process. A terminal signals the whole group, and its death would be a crash."""
+    for number in _TERMINAL_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+
 
 def begin(seconds: float) -> None:
     """Give every process of this worker so long at most. Safe in a signal handler."""

@@ -94,6 +94,29 @@ def test_sigterm_finishes_or_hands_back_within_the_grace_period(client, start, w
     wait_until(lambda: not any(p.is_running() and p.status() != "zombie" for p in pool), "the pool")
 
 
+def test_a_terminals_signals_are_no_crash_and_nohup_is_obeyed(client, start):
+    before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        worker = start()
+    finally:
+        signal.signal(signal.SIGHUP, before)
+    job = running(client.submit(slow(0.7)))
+    worker.signal_all(signal.SIGHUP)
+    assert (job.result(30).total_cost, job.info().attempts) == (OPTIMUM, 1)
+
+    job = running(client.submit(slow(100)))
+    worker.signal_all(signal.SIGQUIT)
+    wait_until(lambda: job.state == "queued", "the job to be handed back")
+    assert job.info().attempts == 0
+
+
+def test_a_server_that_hangs_does_not_keep_a_worker_from_stopping(client, server, start_worker):
+    worker = start_worker(server.url + "?socket_timeout=100", rigged=True, grace_seconds=0)
+    running(client.submit(slow(100)))
+    server.process.send_signal(signal.SIGSTOP)
+    assert worker.stop(timeout=30) == 0
+
+
 def test_a_job_that_kills_its_process_fails_and_can_be_retried(client, start, tmp_path):
     (cause := tmp_path / "cause").touch()
     worker = start()
