@@ -1,5 +1,7 @@
 """Lane lists, and the lists of supplies, demands and capacities that go with them."""
 
+import re
+
 import pytest
 
 from tests.support.files import NETWORK, TABLEAU, by_name, read, refusal
@@ -42,11 +44,36 @@ BARE = lanes("From,To,Cost", "{0},{1},{2}")
         FULL.replace("Leeds,York", "Source,Destination,Cost,Supply,Demand\nLeeds,York"),
         FULL.replace("Leeds,York", "Hull Total,,28,,\nLeeds,York"),
         FULL.replace("7,60", "7,").replace("6,40,45", "6,,"),
+        lanes("Supply point,Demand point,Cost ex VAT,Supply per day,Demand at site"),
+        lanes("Ship from site,Ship to site,£/pallet,On hand,Orders"),
+        re.sub("(Hull|Leeds)(?!,York)", "", FULL),
         FULL.replace("Hull,Bath", " hull ,Bath").replace("Leeds,Ely", "Leeds,ELY"),
     ],
 )
 def test_a_lane_list_is_recognised(text):
     assert by_name(read(text)[0]) == NETWORK
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("Fill rate", "Selling price", "Cost centre", "Fixed cost", "Lead time"),
+        *("Max transit days", "Speed limit", "Truck capacity", "Safety stock", "Min order"),
+        *("Order no", "Valid from", "Origin state"),
+    ],
+)
+def test_a_heading_that_only_shares_a_word_with_a_role_is_not_used(heading):
+    header = f"{heading},Origin city,Dest city,EUR/t,Origin supply,Dest demand"
+    problem, notes = read(lanes(header, "3,{0},{1},{2},{3},{4}"))
+    assert by_name(problem) == NETWORK
+    assert f"did not use column A ({heading!r})" in notes
+
+
+def test_a_heading_that_leaves_room_for_doubt_is_quoted():
+    costs = lanes("From,To,Miles,Weight limit", "{0},{1},{2},99")
+    notes = read(costs, supply=SUPPLY.replace("Supply", "Opening stock"), demand=DEMAND)[1]
+    assert "supply from column B ('Opening stock') of supply.csv, demand from column B of" in notes
+    assert "cost from column C ('Miles') and capacity from column D ('Weight limit')" in notes
 
 
 @pytest.mark.parametrize(
@@ -103,6 +130,14 @@ def test_a_place_with_no_lane_is_kept_and_noted():
         (lanes("From,To,Amount,Supply,Demand"), "--column cost="),
         (FULL.replace("Hull,Ely", "Hull.,Ely"), "A4: 'Hull.' and 'Hull' seem to be one place"),
         (BARE, "--supply"),
+        (lanes("From,To,Unit price,Shipping cost,Demand"), "could each be the cost"),
+        (lanes("From,To,Miles,Rate per mile,Demand"), "D1: 'Rate per mile' is not the cost of"),
+        (lanes("Supplier,Plant,Cost,Supply,Demand"), "--column destination=B"),
+        (
+            lanes("From,To,Cost,Currency", "{0},{1},{2},GBP").replace("6,GBP", "6,EUR"),
+            "D7: the costs mix GBP and EUR",
+        ),
+        (BARE.replace(",12", ",12 EUR").replace(",7", ",7 USD"), "C3: the figures mix EUR and USD"),
     ],
 )
 def test_a_faulty_lane_list_is_refused(text, words):
@@ -138,6 +173,13 @@ def test_columns_can_be_chosen_by_heading_or_letter():
     assert "no column 'Tariff'" in refusal(FULL, columns={"cost": "Tariff"})
 
 
+def test_one_chosen_column_counts_among_unknown_headings():
+    text = lanes("Mistä,Mihin,Matka,Hinta", "{0},{1},300,{2}")
+    problem, _ = read(text, supply=SUPPLY, demand=DEMAND, columns={"cost": "Hinta"})
+    assert by_name(problem) == NETWORK
+    assert "no headings of a source" in refusal(TABLEAU, columns={"cost": "B"})
+
+
 def limits(problem):
     return {(s, d): limit for s, d, _, limit in problem.lanes() if limit is not None}
 
@@ -161,8 +203,8 @@ def test_capacities_of_unknown_places_are_refused():
     assert "no source 'Rye'" in refusal(TABLEAU, capacities="From,To,Limit\nRye,Ely,3\n")
 
 
-def test_profits_get_a_reminder_to_maximize():
-    text = FULL.replace("Cost", "Profit")
+@pytest.mark.parametrize("text", [FULL.replace("Cost", "Profit"), "Profit per pallet\n" + TABLEAU])
+def test_profits_get_a_reminder_to_maximize(text):
     assert "--maximize" in read(text)[1]
     problem, notes = read(text, maximize=True)
     assert problem.maximize

@@ -62,6 +62,16 @@ NAMED = {
     "totals row last": HEAD + BODY + FOOT + "Total,37,56,60,100",
     "totals row before": HEAD + BODY + "Total,17,21,15,100|" + FOOT,
     "totals column": ",York,Bath,Ely,Sum,Supply|Hull,12,7,9,28,60|Leeds,5,14,6,25,40|" + FOOT,
+    "subtotals": HEAD
+    + "Hull,12,7,9,60|East Total,,,,60|Leeds,5,14,6,40|Total West,5,14,6,40|"
+    + FOOT,
+    "averages row": HEAD + BODY + "Average,8.5,10.5,7.5,|" + FOOT,
+    "codes row": HEAD + "Store no,11,12,13,|" + BODY + FOOT,
+    "codes column": "Plant,ID,York,Bath,Ely,Supply|Hull,101,12,7,9,60|Leeds,102,5,14,6,40|"
+    "Demand,,20,35,45,",
+    "dashes for cents": HEAD + "Hull,12.-,7.-- CHF,9,60|Leeds,5,14,6,40|" + FOOT,
+    "drawn box": "┌─┬─┐|│ │York│Bath│Ely│Supply│|├─┼─┤|│Hull│12│7│9│60│|│Leeds│5│14│6│40│|"
+    "│Demand│20│35│45│ │|└─┴─┘",
     "notes column": ",York,Bath,Ely,Supply,Notes|Hull,12,7,9,60,by sea|Leeds,5,14,6,40,|" + FOOT,
     "rent column": ",York,Bath,Ely,Supply,Rent|Hull,12,7,9,60,800|Leeds,5,14,6,40,950|" + FOOT,
     "spacer column": ",York,Bath,Ely,,Supply|Hull,12,7,9,,60|Leeds,5,14,6,,40||" + FOOT,
@@ -130,6 +140,7 @@ def test_names_may_be_numbers(text):
         (("Factory", "Warehouse"), ("Store", "Market", "Customer")),
         (("Supply 1", "Supply 2"), ("Demand 1", "Demand 2", "Demand 3")),
         (("Stock", "Total Energies"), ("7", "Ely", "007")),
+        (("=SUM(A1)", "Average"), ("York", "=SUM(B1)", "Code")),
         (("7", "Leeds"), ("a", "A", "b")),
     ],
 )
@@ -166,7 +177,9 @@ def test_the_notes_say_what_was_read_and_what_was_not():
     assert "column E ('Sacks'), demand from row 4 ('Wanted')" in read(lines(NAMED["own words"]))[1]
 
 
-@pytest.mark.parametrize("mark", ["-", "x", "X", "M", ".", "n/a", "N/A", "inf", "\u2013", ""])
+@pytest.mark.parametrize(
+    "mark", ["-", "x", "X", "M", ".", "n/a", "N/A", "inf", "\u2013", "Closed", ""]
+)
 def test_a_mark_closes_a_route(mark):
     problem, notes = read(TABLEAU.replace(",14,", f",{mark},").replace(",12,", f",{mark},"))
     assert costs_of(problem) == [[None, 7, 9], [5, None, 6]]
@@ -192,6 +205,10 @@ def test_a_mark_closes_a_route(mark):
         (",A,B,C|A,0,4,5|B,4,0,7|C,5,7,0", "pass --supply and --demand"),
         (",D1,D2,D3|S1,3,4,5|S2,4,2,7|S3,5,7,", "pass --supply and --demand"),
         (HEAD + BODY, "found no demand"),
+        (HEAD + BODY.replace("Leeds", "Total Depot") + FOOT, "A3: 'Total Depot' reads as a total"),
+        (HEAD.replace("Bath", "Total (Rye)") + BODY + FOOT, "C1: 'Total (Rye)' reads as a total"),
+        ("Plant,York DC,Ely,Supply|Hull,1,2,9 t|Demand,4 t,5 t,", "which is not a number"),
+        ("<html><table><tr><td>12</td></tr></table>", "Save it as XLSX or CSV"),
         ("70,12,7,9|40,5,14,6|20,35,45", "--column supply=A --demand-row 3"),
         ("Total,To,1.5,:,x", "no costs"),
         ("0,4,5|4,0,7|5,7,0", "can be read in 2 ways"),

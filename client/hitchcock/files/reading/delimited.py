@@ -13,6 +13,7 @@ from hitchcock.files.reading.numerals import evident_mark, is_number
 
 # Code fences, and the rules that Markdown and database shells draw between rows.
 _DECORATION = re.compile(r"^(?:```.*|(?=.*(?:---|===|:-|-:))[-=+|: ]+)$", re.MULTILINE)
+_BOX_RULE = re.compile(r"^[ \u2500-\u257f]+$", re.MULTILINE)
 _DECLARATION = re.compile(r'"?sep=(.)"?[ \t]*$', re.MULTILINE | re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 
@@ -21,6 +22,8 @@ def text_grid(text: str, name: str, hints: Hints, notes: list[str]) -> Grid:
     delimiter = hints.separator
     if declared := _DECLARATION.match(text):
         delimiter, text = delimiter or declared[1], text[declared.end() :]
+    if "\u2502" in text:
+        text = re.sub("[\u2502\u2503]", "|", _BOX_RULE.sub("", text))
     if any(sign in text for sign in ("---", "===", ":-", "-:", "```")):
         text = _DECORATION.sub("", text)
     delimiter = delimiter or _find_delimiter(text)

@@ -36,10 +36,10 @@ class Kind:
 
 
 COST = Kind("cost", CLOSED | {""}, "To close a route, write - or x.")
-# An x could mean a closed route as well as one with no limit.
+# These could mean a closed route as well as one with no limit.
 CAPACITY = Kind(
     "capacity",
-    CLOSED - {"x", "\u00d7"} | {"", "none", "unlimited", "no limit"},
+    CLOSED - {"x", "\u00d7", "closed", "no route"} | {"", "none", "unlimited", "no limit"},
     "For no limit, leave the cell empty. To close the route, write 0.",
 )
 
@@ -130,8 +130,8 @@ class _Reader:
                 "Write it like the others, or pass the right --decimal-mark.",
             )
         grid.currencies.update(CURRENCY.findall(cell))
-        if len(signs := sorted(filter(_is_sign, grid.currencies))) > 1:
-            raise self._refusal(at, f"the figures mix {' and '.join(signs)}. Use one currency.")
+        if mixed := _mixed(grid.currencies):
+            raise self._refusal(at, f"the figures mix {' and '.join(mixed)}. Use one currency.")
         return found[grid.mark or next(iter(found))]
 
     def _settle_mark(self, cells: list[str], at: int) -> None:
@@ -190,9 +190,13 @@ def _usual_mark(delimiter: str, sign: str, grouped: bool) -> str | None:
     return "." if delimiter in (",", " ") and not grouped else None
 
 
-def _is_sign(currency: str) -> bool:
-    """True for € but not for EUR, as a file may well hold both."""
-    return len(currency) == 1
+def _mixed(currencies: set[str]) -> list[str]:
+    """Two signs or two codes. A file may well hold both € and EUR."""
+    if len(currencies) < 2:
+        return []
+    signs = [currency for currency in currencies if len(currency) == 1]
+    codes = [currency for currency in currencies if currency.isalpha() and currency.isupper()]
+    return next((sorted(kind) for kind in (signs, codes) if len(kind) > 1), [])
 
 
 def _why_no_number(cell: str, kind: Kind) -> str:

@@ -129,6 +129,8 @@ class Gathering:
 
     def _sheet_for(self, book: Workbook, role: str, taken: list[str]) -> Grid:
         filled = [grid for sheet in book.visible if (grid := book.grid(sheet)).rows]
+        if not filled:
+            raise InputError(f"{book.name}: it is empty.")
         if len(filled) == 1:
             return filled[0]
         return one_sheet(book, sheets_by_role(book, self.hints, taken)[role], role)

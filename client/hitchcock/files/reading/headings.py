@@ -34,6 +34,12 @@ class Header:
             )
         return columns[0] if columns else None
 
+    def origin(self, column: int) -> str:
+        """A column for the user to check: with its heading, unless that leaves no doubt."""
+        heading = self.grid.cell(self.row, column) if self.row >= 0 else ""
+        plain = not heading or heading_role(heading)[1] == 3
+        return self.grid.column_name(column) + ("" if plain else f" ({quoted(heading)})")
+
 
 def possible_headers(grid: Grid, hints: Hints, roles: Collection[str]) -> Iterator[Header]:
     """The rows near the top that have no number, with the user's choice of `roles` applied."""

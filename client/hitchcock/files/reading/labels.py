@@ -1,16 +1,20 @@
 """What labels such as Supply, Demand and Total say about a tableau's rows and columns."""
 
+from math import isclose
+
+from hitchcock.errors import InputError
 from hitchcock.files.reading.frame import LABEL_COLUMNS, Frame, is_short, reach
-from hitchcock.files.reading.grid import quoted
+from hitchcock.files.reading.grid import Grid, quoted
 from hitchcock.files.reading.hints import Hints
 from hitchcock.files.reading.numerals import is_number, is_word, rough
-from hitchcock.files.reading.words import is_corner, label_role
+from hitchcock.files.reading.words import is_corner, is_side_label, label_role, may_be_subtotal
 
 
 def apply_labels(frame: Frame, hints: Hints) -> None:
     """Mark the lines of quantities in a frame, and take lines of totals out of it."""
     row_role = _find_labelled_row(frame, hints)
     column_role = _find_labelled_column(frame, hints)
+    _drop_side_lines(frame)
     frame.turned = (row_role == "supply" and column_role != "supply") or (
         column_role == "demand" and row_role != "demand"
     )
@@ -31,13 +35,80 @@ def _find_labelled_row(frame: Frame, hints: Hints) -> str | None:
             raise grid.error(f"row {hints.demand_row}, given as --demand-row, has no figures.")
     found = found or [row for row in totals[-3:] if not _is_sum_row(frame, row, others)][:1]
     frame.demand = max(found, key=lambda row: len(grid.filled(row)), default=None)
-    frame.rows = [row for row in frame.rows if roles[row] != "total" or row == frame.demand]
+    frame.rows = _without_totals(frame, totals)
     if not frame.rows:
         raise grid.error("there are totals, but no costs.")
     if frame.demand is None:
         return None
     _end_at_demand(frame, frame.demand)
     return "demand" if hints.demand_row is not None else roles[frame.demand]
+
+
+def _without_totals(frame: Frame, labelled: list[int]) -> list[int]:
+    """A place may be called Total Energies or Total Depot, so its figures have a say too."""
+    grid = frame.grid
+    kept: list[int] = []
+    group: list[int] = []
+    for row in frame.rows:
+        name = "" if frame.names is None else grid.cell(row, frame.names)
+        if row == frame.demand:
+            kept.append(row)
+        elif row in labelled:
+            _refuse_place_like_total(frame, row, labelled, group)
+            group = []
+        elif may_be_subtotal(name) and group and all(_sums(frame, row, group)):
+            group = []
+        else:
+            kept.append(row)
+            group.append(row)
+    return kept
+
+
+def _sums(frame: Frame, total: int, rows: list[int]) -> list[bool]:
+    """For each number in a row, whether it adds up those of other rows."""
+    grid = frame.grid
+    return [
+        isclose(rough(cell), sum(map(rough, grid.column(column, rows))))
+        for column in frame.columns[:8] + frame.columns[8:][-2:]
+        if is_number(cell := grid.cell(total, column))
+    ]
+
+
+def _refuse_place_like_total(frame: Frame, row: int, totals: list[int], group: list[int]) -> None:
+    grid = frame.grid
+    if frame.demand is None or frame.names is None or row > frame.demand > frame.rows[0]:
+        return
+    places = [other for other in frame.rows if other not in totals and other != frame.demand]
+    full = all(grid.cell(row, column) for column in frame.columns)
+    if full and not any(_sums(frame, row, group) + _sums(frame, row, places)):
+        raise _false_total(grid, row, frame.names, "row")
+
+
+def _false_total(grid: Grid, row: int, column: int, line: str) -> InputError:
+    return grid.error_at(
+        row,
+        column,
+        f"{quoted(grid.cell(row, column))} reads as a total, but its figures are no sums. "
+        f"If it is a place, add a word to its name. If not, remove the {line}.",
+    )
+
+
+def _drop_side_lines(frame: Frame) -> None:
+    """Leave out codes and averages, which unlike places have no quantity."""
+    grid, names, header = frame.grid, frame.names, frame.header
+    demand, supply = frame.demand, frame.supply
+    if names is None or header is None or demand is None or supply is None:
+        return
+    frame.rows = [
+        row
+        for row in frame.rows
+        if row == demand or grid.cell(row, supply) or not is_side_label(grid.cell(row, names))
+    ]
+    frame.columns = [
+        c
+        for c in frame.columns
+        if c == supply or grid.cell(demand, c) or not is_side_label(grid.cell(header, c))
+    ]
 
 
 def _row_role(frame: Frame, row: int) -> str | None:
@@ -97,8 +168,20 @@ def _find_labelled_column(frame: Frame, hints: Hints) -> str | None:
         )
     found = found or [column for column in totals if not _is_sum_column(frame, column)][:1]
     frame.supply = found[0] if found else None
+    for column in totals:
+        _refuse_column_like_total(frame, column)
     frame.columns = [c for c in frame.columns if c not in totals or c == frame.supply]
     return None if frame.supply is None else roles[frame.supply]
+
+
+def _refuse_column_like_total(frame: Frame, column: int) -> None:
+    """A column of totals has no costs beyond it."""
+    grid, header, demand = frame.grid, frame.header, frame.demand
+    if header is None or demand is None or frame.supply is None or is_short(frame, header):
+        return
+    beyond = [c for c in frame.columns if column < c < frame.supply and grid.cell(demand, c)]
+    if beyond and is_number(grid.cell(demand, column)) and not _is_sum_column(frame, column):
+        raise _false_total(grid, header, column, "column")
 
 
 def _column_roles(frame: Frame) -> dict[int, str]:
@@ -146,6 +229,6 @@ def _check_split_header(frame: Frame, header: int) -> None:
 
 def _is_sum_column(frame: Frame, total: int) -> bool:
     grid = frame.grid
-    others = [column for column in frame.columns if column != total]
+    others = [column for column in frame.columns if column not in (total, frame.supply)]
     rows = frame.rows[:8]
     return _are_sums([(grid.cell(row, total), [grid.cell(row, c) for c in others]) for row in rows])

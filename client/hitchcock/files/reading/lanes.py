@@ -12,8 +12,15 @@ from hitchcock.files.reading.grid import Grid, quoted
 from hitchcock.files.reading.headings import Header, possible_headers
 from hitchcock.files.reading.hints import ROLES, Hints
 from hitchcock.files.reading.network import Network, Side
-from hitchcock.files.reading.numerals import is_figure, is_number, is_word
-from hitchcock.files.reading.words import is_profit, label_role, loose_key, name_key
+from hitchcock.files.reading.numerals import CURRENCY, is_figure, is_number, is_word
+from hitchcock.files.reading.words import (
+    is_distance,
+    is_per_distance,
+    is_profit,
+    label_role,
+    loose_key,
+    name_key,
+)
 
 _ENDS = ("source", "destination")
 _NO_PLACE = frozenset({"", "Total", "TOTAL", "total"})
@@ -57,7 +64,8 @@ def refuse_lanes_without_cost(grid: Grid, hints: Hints) -> None:
     if header is None or header.row + 1 == len(grid.rows):
         return
     ends = [column for end in _ENDS for column in header.candidates[end]]
-    if len(ends) == 2 and all(is_word(grid.cell(-1, column)) for column in ends):
+    last = [grid.cell(-1, column) for column in ends]
+    if len(ends) == 2 and all(is_word(cell) and label_role(cell) != "demand" for cell in last):
         spare = [column for column in grid.filled(header.row) if column not in ends]
         raise grid.error(
             f"{grid.row_name(header.row)} heads a source and a destination, but no cost. "
@@ -74,22 +82,45 @@ def plain_lanes_header(grid: Grid, hints: Hints, *, with_lists: bool) -> Header 
     likely = (
         with_lists and named and all(sources) and (widths == {3} or len(set(sources)) < len(rows))
     )
-    if not rows or not widths <= {3, 4} or not (hints.layout == "lanes" or likely):
+    chosen = bool(hints.columns.keys() & {*_ENDS, "cost"})
+    if not rows or not (widths <= {3, 4} or chosen) or not (hints.layout == "lanes" or likely):
         return None
-    headed = rows[0] > 0 and len(grid.filled(rows[0] - 1)) >= 3
+    row = rows[0] - 1 if rows[0] > 0 and len(grid.filled(rows[0] - 1)) >= 3 else None
     # An unknown heading over a fourth column could mean anything.
-    roles = ROLES[: 3 if headed else max(widths)]
-    grid.note(f"took the columns as {listed(roles)}; to choose others, pass --column")
-    return Header(grid, rows[0] - 1, {role: [column] for column, role in enumerate(roles)})
+    roles = ROLES[: 3 if row is not None or chosen else max(widths)]
+    columns = {role: column for column, role in enumerate(roles)}
+    for role, wanted in hints.columns.items():
+        if (column := grid.find_column(wanted, row)) is not None:
+            columns[role] = column
+    if len(set(columns.values())) < len(columns):
+        return None
+    taken = [f"{role} from {grid.column_name(column)}" for role, column in columns.items()]
+    grid.note(f"took the {listed(taken, len(ROLES))}; to choose others, pass --column")
+    return Header(grid, rows[0] - 1, {role: [column] for role, column in columns.items()})
+
+
+def refuse_rate_by_distance(header: Header) -> None:
+    """A cost per mile says nothing of a lane until it is multiplied by the lane's miles."""
+    grid, column = header.grid, header.column("cost")
+    headings = grid.rows[header.row]
+    if column is not None and is_per_distance(headings[column]) and any(map(is_distance, headings)):
+        raise grid.error_at(
+            header.row,
+            column,
+            f"{quoted(headings[column])} is not the cost of a whole lane. Add a column headed Cost "
+            f"that multiplies it by the distance, or pass --column cost={grid.letter(column)} to "
+            "take it as it is.",
+        )
 
 
 def read_lanes(header: Header, kind: Kind = COST) -> Network:
     grid = header.grid
     roles = ROLES if kind is COST else (*_ENDS, kind.noun)
     columns = {role: at for role in roles if (at := header.column(role)) is not None}
+    _fill_down(header, columns, kind.noun)
     rows = _lane_rows(header, columns, kind.noun)
-    sources, source_of = _side(grid, rows, columns, "source", "supply")
-    destinations, destination_of = _side(grid, rows, columns, "destination", "demand")
+    sources, source_of = _side(header, rows, columns, "source", "supply")
+    destinations, destination_of = _side(header, rows, columns, "destination", "demand")
     whole = (source_of >= 0) & (destination_of >= 0)
     ends = source_of[whole], destination_of[whole]
     lanes = np.array(rows)[whole].tolist()
@@ -97,17 +128,45 @@ def read_lanes(header: Header, kind: Kind = COST) -> Network:
         raise grid.error("there are headings, but no lanes under them.")
     _refuse_repeats(grid, lanes, ends[0] * destinations.count + ends[1], columns)
     values = read_figures(grid, lanes, [columns[kind.noun]], kind)[:, 0]
-    layout = f"a lane list with {kind.noun} from {grid.column_name(columns[kind.noun])}"
+    layout = f"a lane list with {kind.noun} from {header.origin(columns[kind.noun])}"
     network = Network(grid, layout, sources, destinations, values, ends)
     if kind is COST and "capacity" in columns:
         network.capacities = read_figures(grid, lanes, [columns["capacity"]], CAPACITY)[:, 0]
-        network.layout += f" and capacity from {grid.column_name(columns['capacity'])}"
+        network.layout += f" and capacity from {header.origin(columns['capacity'])}"
     if header.row >= 0:
-        grid.note_unused(
-            [c for c in grid.filled(header.row) if c not in columns.values()], header.row
-        )
+        unused = [column for column in grid.filled(header.row) if column not in columns.values()]
+        _refuse_mixed_currencies(header, lanes, unused)
+        grid.note_unused(unused, header.row)
         network.profits = is_profit(grid.cell(header.row, columns[kind.noun]))
     return network
+
+
+def _fill_down(header: Header, columns: dict[str, int], value: str) -> None:
+    """Repeat a name that stands only on the first of its lanes, as in a pivot table."""
+    grid = header.grid
+    outer, inner = sorted(columns[end] for end in _ENDS)
+    rows = range(header.row + 1, len(grid.rows))
+    names = grid.column(outer, rows)
+    given = list(filter(None, names))
+    if not names or not names[0] or not len(set(given)) == len(given) < len(names):
+        return
+    name, filled = "", False
+    for row, own in zip(rows, names, strict=True):
+        name = own or name
+        if not own and grid.cell(row, inner) and is_figure(grid.cell(row, columns[value])):
+            grid.rows[row][outer], filled = name, True
+    if filled:
+        grid.note(f"took an empty cell in {grid.column_name(outer)} as the name above it")
+
+
+def _refuse_mixed_currencies(header: Header, rows: list[int], columns: list[int]) -> None:
+    grid = header.grid
+    for column in columns:
+        cells = grid.column(column, rows)
+        found = list(dict.fromkeys(filter(None, cells)))
+        if len(found) > 1 and all(map(CURRENCY.fullmatch, found)):
+            message = f"the costs mix {listed(found)}. Use one currency."
+            raise grid.error_at(rows[cells.index(found[1])], column, message)
 
 
 def _lane_rows(header: Header, columns: dict[str, int], value: str) -> list[int]:
@@ -169,9 +228,10 @@ def _check_ends(grid: Grid, row: int, columns: dict[str, int], value: str) -> No
 
 
 def _side(
-    grid: Grid, rows: list[int], columns: dict[str, int], end: str, noun: str
+    header: Header, rows: list[int], columns: dict[str, int], end: str, noun: str
 ) -> tuple[Side, Array]:
     """The places at one end of the lanes, and for each row the index of its own, or -1."""
+    grid = header.grid
     cells = grid.column(columns[end], rows)
     first_spelling: dict[str, str] = {}
     same = {n: first_spelling.setdefault(name_key(n), n) for n in dict.fromkeys(cells) if n}
@@ -184,7 +244,7 @@ def _side(
     side = Side(len(names), names)
     if noun in columns and any(grid.cell(row, columns[noun]) for row in rows):
         side.quantities = _repeated_quantities(grid, rows, columns[noun], places, names, noun)
-        side.origin = grid.column_name(columns[noun])
+        side.origin = header.origin(columns[noun])
         _refuse_near_twins(grid, rows, columns[end], side)
     return side, places
 

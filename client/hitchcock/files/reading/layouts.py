@@ -13,6 +13,7 @@ from hitchcock.files.reading.lanes import (
     plain_lanes_header,
     read_lanes,
     refuse_lanes_without_cost,
+    refuse_rate_by_distance,
 )
 from hitchcock.files.reading.network import Network
 from hitchcock.files.reading.numerals import is_word
@@ -26,8 +27,12 @@ def read_network(grid: Grid, sizes: Sizes, hints: Hints) -> Network:
     if not grid.rows:
         raise grid.error("it is empty.")
     _check_chosen_columns(grid, sizes, hints)
+    if hints.layout is None and "cost" in hints.columns:
+        hints = replace(hints, layout="lanes")
     if hints.layout in (None, "lanes"):
         header = find_lanes_header(grid, hints)
+        if header and "cost" not in hints.columns:
+            refuse_rate_by_distance(header)
         if header := header or plain_lanes_header(grid, hints, with_lists=None not in sizes):
             return read_lanes(header)
         refuse_lanes_without_cost(grid, hints)

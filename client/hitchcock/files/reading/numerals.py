@@ -7,7 +7,7 @@ from functools import lru_cache
 
 CLOSED = frozenset(
     {"-", "--", "---", "\u2013", "\u2014", "\u2212", "x", "\u00d7", "m", ".", "n/a", "n.a.", "na"}
-    | {"inf", "+inf", "infinity", "\u221e"}
+    | {"inf", "+inf", "infinity", "\u221e", "null", "closed", "no route"}
 )
 
 _CURRENCY = (
@@ -19,6 +19,8 @@ CURRENCY = re.compile(_CURRENCY)
 _NUMERAL = re.compile(
     rf"(?P<debit>\()?(?P<sign>[+-]?)(?:(?:{_CURRENCY}) *(?P<inner>-?))?"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)(?P<exponent>[eE][+-]?\d{1,3})?"
+    # German and Swiss prices put a dash for no cents: 12,- and 12.-
+    r"(?:(?<=[.,])--?)?"
     rf"(?: *(?:{_CURRENCY}))?(?(debit)\))"
 )
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2009\u2019\u2212\u2013\uff0e\uff0d", "   '--.-")

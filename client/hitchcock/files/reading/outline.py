@@ -232,6 +232,12 @@ def _rank(outline: Outline, sizes: Sizes) -> tuple[int, ...]:
 
 def _no_quantities(frame: Frame) -> InputError:
     grid, row, column = frame.grid, frame.rows[-1], frame.columns[-1]
+    if frame.columns[0] > 1 and frame.header is not None and frame.demand is None:
+        return grid.error(
+            "found neither a row labelled Demand nor headings of a source, a destination and a "
+            "cost. If it is a tableau, label that row or pass --demand. If it lists lanes, name "
+            "the columns, as in --column source=A --column destination=B --column cost=C."
+        )
     if (frame.demand is None) != (frame.supply is None):
         noun = "demand" if (frame.demand is None) != frame.turned else "supply"
         return grid.error(

@@ -23,9 +23,9 @@ class QuantityList:
     grid: Grid
     noun: str
     rows: list[int]
-    column: int
     values: Array
     name_columns: list[int]
+    origin: str
 
     def matches(self, names: Sequence[str] | None) -> int:
         """How many of these names the list has."""
@@ -38,9 +38,7 @@ class QuantityList:
         """The list, under whichever of its columns has most of the names already known."""
         grid = self.grid
         where = f"sheet {grid.sheet!r}" if grid.sheet and grid.sheet in grid.name else grid.name
-        side = Side(
-            len(self.rows), None, self.values, f"{grid.column_name(self.column)} of {where}"
-        )
+        side = Side(len(self.rows), None, self.values, f"{self.origin} of {where}")
         if self.name_columns:
             column = max(self.name_columns, key=lambda column: self._matches(column, known))
             side.names = read_names(grid, [(row, column) for row in self.rows], PLACE[self.noun])
@@ -62,7 +60,8 @@ def read_list(grid: Grid, noun: str, hints: Hints) -> QuantityList:
     if not rows:
         raise grid.error(f"there is no {noun} in {grid.column_name(column)}.")
     values = read_figures(grid, rows, [column], Kind(noun))[:, 0]
-    return QuantityList(grid, noun, rows, column, values, _name_columns(grid, rows, column, header))
+    origin = header.origin(column) if header else grid.column_name(column)
+    return QuantityList(grid, noun, rows, values, _name_columns(grid, rows, column, header), origin)
 
 
 def find_list_header(grid: Grid, noun: str, hints: Hints) -> Header | None:

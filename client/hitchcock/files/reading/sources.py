@@ -1,6 +1,7 @@
 """Opening a file, whatever kind it is."""
 
 import os
+import re
 import sys
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -18,6 +19,7 @@ from hitchcock.wire.envelope import unpack
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)\b", re.IGNORECASE)
 
 
 class Structured(NamedTuple):
@@ -40,12 +42,16 @@ def open_source(source: Source, hints: Hints, notes: list[str]) -> Grid | Workbo
     text = decode(data, name, hints.encoding, notes)
     if not text or text.isspace():
         raise InputError(f"{name}: it is empty.")
+    if _MARKUP.match(text):
+        raise InputError(f"{name} is XML or a web page. Save it as XLSX or CSV.")
     if ending == ".json" or is_json(text):
         return Structured(name, "JSON", parse_json(text, name))
     return text_grid(text, name, hints, notes)
 
 
 def _load(source: Source, limit: int) -> tuple[str, bytes]:
+    if source == "":
+        raise InputError("The name of a file is empty.")
     name = "standard input" if source == "-" else _name(source)
     try:
         if source == "-":

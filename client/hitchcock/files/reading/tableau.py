@@ -9,7 +9,7 @@ from hitchcock.files.reading.hints import Hints
 from hitchcock.files.reading.labels import apply_labels
 from hitchcock.files.reading.network import Network, Side, read_names
 from hitchcock.files.reading.outline import Outline, Sizes, choose_outline
-from hitchcock.files.reading.words import is_corner, label_role
+from hitchcock.files.reading.words import is_corner, is_profit, label_role
 
 
 def read_tableau(grid: Grid, sizes: Sizes, hints: Hints, kind: Kind = COST) -> Network:
@@ -28,6 +28,8 @@ def read_tableau(grid: Grid, sizes: Sizes, hints: Hints, kind: Kind = COST) -> N
     _note_what_is_left(outline)
     bare = outline.supply is None and outline.demand is None
     network = Network(grid, "a cost matrix" if bare else "a tableau", down, across, costs)
+    top = grid.rows[: outline.rows[0]]
+    network.profits = any(is_profit(next(filter(None, cells))) for cells in top)
     if frame.turned:
         network.turn()
     return network
