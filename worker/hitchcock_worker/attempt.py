@@ -15,7 +15,7 @@ from hitchcock.store.attempts import Cause, Claim
 from hitchcock.store.connection import Outage
 from hitchcock.store.tally import Tally
 from hitchcock_worker.answering import answer_job
-from hitchcock_worker.events import log_event, log_taken_back
+from hitchcock_worker.events import log_event, log_new_state
 from hitchcock_worker.lease import Lease, Lost, OutOfGrace, watch_grace
 
 T = TypeVar("T")
@@ -32,7 +32,7 @@ def release(store: Store, job_id: str, owner: str, cause: Cause, reason: str) ->
     # If this fails too, the lease runs out and upkeep does the same.
     with suppress(ServiceUnavailable):
         if state := attempts.release(store, job_id, owner, cause, reason):
-            log_taken_back(job_id, state, reason)
+            log_new_state(job_id, state, reason)
 
 
 def hand_back(store: Store, job_id: str, owner: str) -> None:
@@ -61,11 +61,12 @@ class Attempt:
 
     def _solve_and_commit(self, claim: Claim) -> None:
         store, job_id, record = self._store, self._job_id, claim.record
-        log_event("started", job_id, attempt=int(record["attempts"]), queue=record["queue"])
+        waited = max(0.0, int(record["started"]) / 1e3 - int(record["place"]) / 1e6)
+        attempt, queue = int(record["attempts"]), record["queue"]
+        log_event("started", job_id, attempt=attempt, queue=queue, waited=round(waited, 3))
         began, lease, tally = time.monotonic(), Lease(store, job_id, self._owner), Tally()
         with lease.held():
             answer = _persist(lambda: answer_job(store, job_id, claim, lease.watch, tally))
-            waited = max(0.0, int(record["started"]) / 1e3 - int(record["place"]) / 1e6)
             tally.observe("wait", waited, int(record.get("problems", 1)))
             if not _persist(lambda: attempts.commit(store, job_id, self._owner, answer, tally)):
                 raise Lost

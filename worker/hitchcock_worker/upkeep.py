@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from hitchcock.errors import ServiceUnavailable
 from hitchcock.store import Store, attempts
 from hitchcock_worker.attempt import release
-from hitchcock_worker.events import log_taken_back
+from hitchcock_worker.events import log_new_state
 from hitchcock_worker.scheduling import fire_due
 
 Duty = Callable[[Store], None]
@@ -29,8 +29,8 @@ def release_crashed(store: Store) -> None:
 
 
 def sweep(store: Store) -> None:
-    for mended in attempts.sweep(store, 0.8 * ROUND_SECONDS):
-        log_taken_back(*mended)
+    for event in attempts.sweep(store, 0.8 * ROUND_SECONDS):
+        log_new_state(*event)
 
 
 # Each is called once a round on every worker, so it must be safe to run on many at once.

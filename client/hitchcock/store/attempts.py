@@ -36,7 +36,9 @@ class Answer(NamedTuple):
     iterations: int
 
 
-class Mended(NamedTuple):
+class Event(NamedTuple):
+    """A job's new state, for the log."""
+
     job_id: str
     state: JobState
     reason: str
@@ -68,11 +70,11 @@ def release(store: Store, job_id: str, owner: str, cause: Cause, reason: str) ->
     return JobState(state.decode()) if state else None
 
 
-def sweep(store: Store, interval: float) -> list[Mended]:
+def sweep(store: Store, interval: float) -> list[Event]:
     """Requeue jobs whose lease ran out or whose message was lost, and prune the indexes."""
     arguments = round(interval * 1000), _lease(store), store.settings.max_attempts
     return [
-        Mended(job_id.decode(), JobState(state.decode()), reason.decode())
+        Event(job_id.decode(), JobState(state.decode()), reason.decode())
         for job_id, state, reason in store.run(_SWEEP, *arguments)
     ]
 

@@ -23,6 +23,7 @@ QUEUES = "hitchcock:queues"  # set: the queues that have jobs waiting
 WORKERS = "hitchcock:workers"  # hash: name to description, as JSON
 COUNTERS = "hitchcock:counters"  # hash: see tally.py
 UPKEEP = "hitchcock:upkeep"  # hash: what one sweep leaves for the next
+CANCELLED = "hitchcock:cancelled"  # list: the ids of cancelled jobs that no worker has logged yet
 SET_ASIDE = "hitchcock:set-aside"  # list: the latest unusable messages, with their causes
 WAKE = "hitchcock:wake:"  # + a client's own token; channel: the ids of jobs that have ended
 

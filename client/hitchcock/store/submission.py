@@ -1,6 +1,7 @@
 """Putting a job into the store."""
 
 import hashlib
+import logging
 import secrets
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from hitchcock.store.scripts import Script
 _ADMIT = Script("admit")
 _SUBMIT = Script("submit", accepts_work=True)
 _INLINE_BYTES = 256 * 1024  # Lua copies its arguments, so more than this is uploaded first
+
+_log = logging.getLogger("hitchcock.client")
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,7 @@ def submit(store: Store, job: Submission, *, patience: float | None = None) -> s
         reply = reply or _submit_in_pieces(store, job.problem, head, tail, patience)
     if reply[0] != b"accepted":
         raise _refusal(store, job, job_id, reply)
+    _log.info("submitted job=%s queue=%s", job_id, job.options.queue)
     return job_id
 
 

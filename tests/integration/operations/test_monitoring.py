@@ -50,6 +50,7 @@ def test_status_shows_the_whole_fleet_and_health_follows_it(server, start_worker
         failed = client.submit(deadly())
         with pytest.raises(JobFailed):
             failed.result(timeout=30)
+        (cancelled := client.submit(example(), queue="unserved")).cancel()
         running = client.submit(slow(60))
         wait_until(lambda: running.progress and running.progress.iterations, "progress")
         for queue in ("default", "default", "unserved"):
@@ -73,11 +74,10 @@ def test_status_shows_the_whole_fleet_and_health_follows_it(server, start_worker
     assert fleet["queues"][0]["oldest_wait"] > 0 < fleet["running"][0]["progress"]["iterations"]
     assert (fleet["failed"][0]["id"], fleet["schedules"][0]["name"]) == (failed.id, "yearly")
 
+    wait_until(lambda: cancelled.id in worker.log, "the cancellation's line")
     events = [json.loads(line) for line in worker.log.splitlines()]
-    assert [each["event"] for each in events if each.get("job") == failed.id] == [
-        "started",
-        "failed",
-    ]
+    for job, expected in ((failed, ["started", "failed"]), (cancelled, ["cancelled"])):
+        assert [each["event"] for each in events if each.get("job") == job.id] == expected
 
     assert "Healthy" in command(url, "health").out
     worker.freeze()

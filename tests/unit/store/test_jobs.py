@@ -8,6 +8,7 @@ from decimal import Decimal
 import pytest
 
 from hitchcock import InputError, JobNotFound, QueueFull
+from hitchcock.settings import Settings
 from hitchcock.store import attempts, fleet, jobs, keys, listing, payloads
 from hitchcock.store.attempts import Answer
 from hitchcock.store.records import Progress
@@ -146,6 +147,30 @@ def test_cancelling_is_final_and_cannot_undo_a_result(store):
     assert not attempts.renew(store, started, "one", Progress(0, None))
     assert not commit(store, started)
     assert jobs.look(store, finished).result == b"result"
+
+
+def test_one_sweep_hears_of_each_cancellation(store):
+    cancelled, withdrawn, finished = queued(store), queued(store), running(store)
+    commit(store, finished)
+    for job_id in (cancelled, cancelled, finished):
+        jobs.cancel(store, job_id)
+    jobs.discard(store, withdrawn, finished)
+    assert sweep(store) == [(cancelled, "cancelled"), (withdrawn, "cancelled")]
+    assert sweep(store) == []
+
+
+def test_a_cancelled_job_is_kept_as_long_as_the_workers_say(store):
+    configure(store, result_ttl=60)
+    sweep(store)
+    configure(store, result_ttl=Settings.result_ttl)
+    jobs.cancel(store, job_id := queued(store))
+    assert 0 < store.redis.ttl(keys.JOB + job_id) <= 60
+
+
+def test_a_submission_is_logged_where_it_is_made(store, caplog):
+    with caplog.at_level("INFO", "hitchcock.client"):
+        job_id = queued(store, queue="night")
+    assert caplog.messages == [f"submitted job={job_id} queue=night"]
 
 
 def test_a_lost_message_is_sent_again_when_its_turn_has_come(store):

@@ -6,6 +6,9 @@ for _, id in ipairs(ARGV) do
     leave_indexes(id, job)
     wake_waiters(id)
     redis.call('UNLINK', KEY.job .. id, KEY.problem .. id, KEY.start .. id, KEY.result .. id)
-    if not has_ended(job.state) then count('ended:cancelled', tonumber(job.problems) or 1) end
+    if not has_ended(job.state) then
+      count('ended:cancelled', tonumber(job.problems) or 1)
+      note_cancelled(id)
+    end
   end
 end

@@ -1,5 +1,5 @@
 -- Mend what faults leave behind. Every worker calls this; one call in each interval does the work.
--- Gives the id, the new state and the reason for each job that it touched.
+-- Gives the id, the new state and the reason for each job that it touched or that was cancelled.
 local interval, lease, max_attempts = tonumber(ARGV[1]), tonumber(ARGV[2]), ARGV[3]
 local BATCH = 2000
 local DELIVERY = lease / 3  -- how long a message may take from its list to the claim
@@ -7,7 +7,8 @@ local DELIVERY = lease / 3  -- how long a message may take from its list to the 
 local notes = get_fields(KEY.upkeep)
 local gap = NOW - (tonumber(notes.swept) or 0)
 if gap >= 0 and gap < interval then return {} end
-local next_notes, events = {swept = NOW, truce = tonumber(notes.truce) or 0}, {}
+local next_notes = {swept = NOW, truce = tonumber(notes.truce) or 0, ttl = RESULT_TTL}
+local events = {}
 
 local function reap_leases()
   -- No sweep for so long means an outage, in which live workers could not renew. Let them.
@@ -89,6 +90,13 @@ local function forget_silent_workers()
   end
 end
 
+local function report_cancelled()
+  for _, id in ipairs(redis.call('LPOP', KEY.cancelled, BATCH) or {}) do
+    events[#events + 1] = {id, 'cancelled', ''}
+  end
+end
+
+report_cancelled()
 reap_leases()
 tend_queues()
 forget_expired()

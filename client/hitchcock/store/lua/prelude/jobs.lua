@@ -97,6 +97,13 @@ local function wake_waiters(id)
   redis.call('DEL', KEY.waiters .. id)
 end
 
+-- A queued job's cancellation passes no worker, so the next sweep is told, for the log.
+local function note_cancelled(id)
+  redis.call('RPUSH', KEY.cancelled, id)
+  redis.call('LTRIM', KEY.cancelled, -100000, -1)
+  redis.call('PEXPIRE', KEY.cancelled, RESULT_TTL)
+end
+
 -- The only way to a final state. A problem of more than `keep_bytes`, if given, is dropped.
 local function end_job(id, job, state, fields, keep_bytes)
   local expires = NOW + (tonumber(job.ttl) or RESULT_TTL)
