@@ -117,6 +117,7 @@ def _find_columns(frame: Frame, last: int, hints: Hints) -> None:
     grid = frame.grid
     wordy = [c for c in range(min(last, LABEL_COLUMNS)) if _holds_names(frame, c)]
     labels = [c for at, c in enumerate(wordy) if at == 0 or c == wordy[at - 1] + 1]
+    labels = [c for c in labels if c == labels[0] or not _has_quantity(frame, c, last)]
     if not labels and _holds_names(frame, last + 1):
         gaps = grid.column(last + 1, frame.rows).count("")
         labels = [last + 1] if gaps <= 1 else []
@@ -130,6 +131,15 @@ def _find_columns(frame: Frame, last: int, hints: Hints) -> None:
     ]
     if not frame.columns:
         raise grid.error("there is no table of figures in it.")
+
+
+def _has_quantity(frame: Frame, column: int, last: int) -> bool:
+    """Whether a column is a place's, however many of its costs are words such as tbc."""
+    rows = (frame.grid.rows[row] for row in frame.rows if is_number(frame.grid.cell(row, column)))
+    return any(
+        reach(cells) >= last - 1 and {"supply", "demand"} & set(map(label_role, cells[:column]))
+        for cells in rows
+    )
 
 
 def _is_content(cell: str) -> bool:

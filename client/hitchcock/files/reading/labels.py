@@ -80,7 +80,8 @@ def _refuse_place_like_total(frame: Frame, row: int, totals: list[int], group: l
         return
     places = [other for other in frame.rows if other not in totals and other != frame.demand]
     full = all(grid.cell(row, column) for column in frame.columns)
-    if full and not any(_sums(frame, row, group) + _sums(frame, row, places)):
+    checks = (_sums(frame, row, rows) for rows in (group, places))
+    if full and not any(sums.count(True) >= sums.count(False) for sums in checks):
         raise _false_total(grid, row, frame.names, "row")
 
 
@@ -175,12 +176,14 @@ def _find_labelled_column(frame: Frame, hints: Hints) -> str | None:
 
 
 def _refuse_column_like_total(frame: Frame, column: int) -> None:
-    """A column of totals has no costs beyond it."""
+    """A column of totals has no demand of its own."""
     grid, header, demand = frame.grid, frame.header, frame.demand
     if header is None or demand is None or frame.supply is None or is_short(frame, header):
         return
-    beyond = [c for c in frame.columns if column < c < frame.supply and grid.cell(demand, c)]
-    if beyond and is_number(grid.cell(demand, column)) and not _is_sum_column(frame, column):
+    own = grid.cell(demand, column)
+    others = [grid.cell(demand, c) for c in frame.columns if c not in (column, frame.supply)]
+    among_costs = column < frame.supply and is_number(own)
+    if among_costs and not isclose(rough(own), sum(map(rough, others))):
         raise _false_total(grid, header, column, "column")
 
 
@@ -229,6 +232,6 @@ def _check_split_header(frame: Frame, header: int) -> None:
 
 def _is_sum_column(frame: Frame, total: int) -> bool:
     grid = frame.grid
-    others = [column for column in frame.columns if column not in (total, frame.supply)]
+    others = [column for column in frame.columns if column != total]
     rows = frame.rows[:8]
     return _are_sums([(grid.cell(row, total), [grid.cell(row, c) for c in others]) for row in rows])
