@@ -13,22 +13,29 @@ _POWERS = np.array([10**places for places in range(FLOAT_DIGITS + 1)], np.float6
 
 def plain_numbers(cells: list[str], mark: str | None) -> NDArray[np.float64]:
     """The cells that can be read without doubt. The rest are not finite, and need a closer look."""
-    values = _unsigned(cells, mark)
-    if values is not None:
-        return values
-    odd = [at for at, cell in enumerate(cells) if not cell[-1:].isdigit()]
-    cells = list(cells)
-    for at in odd:
-        cells[at] = "0"
-    values = _unsigned(cells, mark)
+    data = _joined(cells)
+    codes = np.frombuffer(data, np.uint8)
+    last = codes[np.flatnonzero(codes == ord("\t")) - 1]
+    if last.size != len(cells):
+        return np.full(len(cells), np.nan)
+    odd = np.flatnonzero((last < ord("0")) | (last > ord("9")))
+    if odd.size:
+        cells = list(cells)
+        for at in odd.tolist():
+            cells[at] = "0"
+        data = _joined(cells)
+    values = _unsigned(data, (mark or "").encode())
     values = _by_float(cells, mark) if values is None else values
     values[odd] = np.nan
     return values
 
 
-def _unsigned(cells: list[str], mark: str | None) -> NDArray[np.float64] | None:
+def _joined(cells: list[str]) -> bytes:
+    return ("\t".join(cells) + "\t").encode(errors="replace")
+
+
+def _unsigned(data: bytes, point: bytes) -> NDArray[np.float64] | None:
     """Cells of only digits and a decimal mark. Integers parse four times faster than floats."""
-    data, point = ("\t".join(cells) + "\t").encode(errors="replace"), (mark or "").encode()
     if data.translate(None, b"0123456789\t" + point):
         return None
     codes = np.frombuffer(data, np.uint8)
@@ -39,12 +46,7 @@ def _unsigned(cells: list[str], mark: str | None) -> NDArray[np.float64] | None:
     pointed = ~is_end[ends - 1]
     digits = runs[ends] + pointed * runs[ends - 1]
     one_mark_each = pointed.sum() == breaks.size - ends.size
-    if (
-        ends.size != len(cells)
-        or not one_mark_each
-        or digits.min() < 1
-        or digits.max() > FLOAT_DIGITS
-    ):
+    if not one_mark_each or digits.max() > FLOAT_DIGITS:
         return None
     integers = np.fromstring(data.translate(None, point), np.int64, sep="\t")
     # Both are exact as floats, so their quotient is the float nearest to the decimal.

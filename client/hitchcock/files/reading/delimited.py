@@ -15,6 +15,7 @@ from hitchcock.files.reading.numerals import evident_mark, is_number
 _DECORATION = re.compile(r"^(?:```.*|(?=.*(?:---|===|:-|-:))[-=+|: ]+)$", re.MULTILINE)
 _BOX_RULE = re.compile(r"^[ \u2500-\u257f]+$", re.MULTILINE)
 _DECLARATION = re.compile(r'"?sep=(.)"?[ \t]*$', re.MULTILINE | re.IGNORECASE)
+_OPENING = 1 << 20
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -24,7 +25,7 @@ def text_grid(text: str, name: str, hints: Hints, notes: list[str]) -> Grid:
         delimiter, text = delimiter or declared[1], text[declared.end() :]
     if "\u2502" in text:
         text = re.sub("[\u2502\u2503]", "|", _BOX_RULE.sub("", text))
-    if any(sign in text for sign in ("---", "===", ":-", "-:", "```")):
+    if any(sign in text[:_OPENING] for sign in ("---", "===", ":-", "-:", "```")):
         text = _DECORATION.sub("", text)
     delimiter = delimiter or _find_delimiter(text)
     rows = split_aligned(text) if delimiter == " " else _split(text, delimiter, name)
@@ -43,9 +44,13 @@ def _split(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
 
 def _is_padded(text: str, delimiter: str) -> bool:
     """Whether any cell may have space round it. Trimming millions that have none takes a while."""
-    edges = [pair for edge in (delimiter, "\n", '"') for pair in (f" {edge}", f"{edge} ")]
+    edge = f'[{re.escape(delimiter)}\\n"]'
     spaces = "\t\xa0\u2009\u202f\u3000".replace(delimiter, "")
-    return " " in text[:1] + text[-1:] or any(piece in text for piece in (*edges, *spaces))
+    return (
+        " " in text[:1] + text[-1:]
+        or any(space in text for space in spaces)
+        or bool(re.search(f" (?:{edge}|(?<={edge} ))", text))
+    )
 
 
 def _unquoted(text: str, delimiter: str, name: str) -> Iterator[list[str]]:

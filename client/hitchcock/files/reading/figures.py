@@ -95,12 +95,14 @@ class _Reader:
 
     def read(self, cells: list[str]) -> Array:
         values = plain_numbers(cells, self.grid.mark)
-        for at in np.flatnonzero(~np.isfinite(values)).tolist():
-            value = self.known.get(cells[at])
-            values[at] = self._learn(cells, at) if value is None else value
-        if len(self.known) > 16 * _BATCH:
-            self.known.clear()
-        self.empty += cells.count("") if np.isinf(values).any() else 0
+        odd = np.flatnonzero(~np.isfinite(values)).tolist()
+        known = self.known
+        values[odd] = [
+            known[cells[at]] if cells[at] in known else self._learn(cells, at) for at in odd
+        ]
+        if len(known) > 16 * _BATCH:
+            known.clear()
+        self.empty += [cells[at] for at in odd].count("")
         self._remove_noise(values)
         exact = self._with_long_numbers(values, cells)
         self.done += len(cells)
