@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from datetime import timedelta
 from typing import Any, Self
 
 from hitchcock.errors import InputError
@@ -96,9 +97,11 @@ class Settings:
     )
     max_attempts: int = _setting(3, COUNT, "Crashed attempts after which a job has failed.")
 
-    log_format: str = _setting("text", _one_of("text", "json"), "The form of a worker's log.")
+    log_format: str = _setting("text", _one_of("text", "json"), "A worker's log: `text` or `json`.")
     log_level: str = _setting(
-        "info", _one_of("debug", "info", "warning", "error"), "The least level that is logged."
+        "info",
+        _one_of("debug", "info", "warning", "error"),
+        "The least level that a worker logs: `debug`, `info`, `warning` or `error`.",
     )
     metrics_port: int | None = _setting(
         None, PORT, "The port of a worker's Prometheus metrics. Default: none are served."
@@ -114,7 +117,7 @@ class Settings:
         values = {}
         for name, kind in kinds.items():
             if given.get(name) is not None:
-                values[name] = _read(name, str(given[name]), kind)
+                values[name] = _read(name, as_text(given[name]), kind)
             elif text := os.environ.get(variable(name), "").strip():
                 values[name] = _read(variable(name), text, kind)
         return cls(**values)
@@ -123,6 +126,11 @@ class Settings:
 def variable(name: str) -> str:
     """The environment variable of a setting."""
     return f"HITCHCOCK_{name.upper()}"
+
+
+def as_text(value: object) -> str:
+    """A keyword's value, as its variable would hold it."""
+    return str(value.total_seconds() if isinstance(value, timedelta) else value)
 
 
 def _read(name: str, text: str, kind: Kind) -> Any:

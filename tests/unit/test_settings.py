@@ -1,4 +1,5 @@
 from dataclasses import fields
+from datetime import timedelta
 
 import pytest
 
@@ -22,7 +23,7 @@ def test_keywords_go_before_the_environment(monkeypatch):
     monkeypatch.setenv("HITCHCOCK_RESULT_TTL", "60")
     monkeypatch.setenv("HITCHCOCK_MAX_PROBLEM_BYTES", "2 GiB")
     monkeypatch.setenv("HITCHCOCK_MAX_BACKLOG", "")
-    settings = Settings.load(result_ttl=5, max_problem_bytes=None)
+    settings = Settings.load(result_ttl=timedelta(seconds=5), max_problem_bytes=None)
     assert (settings.result_ttl, settings.max_problem_bytes) == (5, 2**31)
     assert settings.max_backlog == Settings.max_backlog
 

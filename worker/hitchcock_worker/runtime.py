@@ -4,6 +4,7 @@ import os
 from functools import cache
 
 from hitchcock.client import configured_url
+from hitchcock.errors import InputError
 from hitchcock.settings import Settings
 from hitchcock.store import Store
 from hitchcock.store.address import Address, parse_url
@@ -21,7 +22,10 @@ def settings() -> Settings:
 def queues() -> list[str]:
     """The names of the queues to serve, which may include `EVERY_QUEUE`."""
     names = [name.strip() for name in settings().queues.split(",")]
-    return [name if name == EVERY_QUEUE else check_queue(name) for name in dict.fromkeys(names)]
+    try:
+        return [name if name == EVERY_QUEUE else check_queue(name) for name in dict.fromkeys(names)]
+    except InputError as error:
+        raise InputError(f"In --queues or HITCHCOCK_QUEUES, {error}") from None
 
 
 @cache

@@ -107,7 +107,7 @@ class Channel(kombu_redis.Channel):  # type: ignore[misc]
         key: str = super()._q_for_pri(queue, pri)
         # The lists of remote control and events. A chain's next queue keeps its sender's name.
         is_ours = queue.endswith(f"{CONTROL}.pidbox") or queue.startswith(EVENTS)
-        return keys.CELERY + key if is_ours else key
+        return keys.CELERY + key if is_ours and not _is_work_queue(queue) else key
 
     def _size(self, queue: str) -> int:
         # kombu counts in a transaction, which a full server refuses.

@@ -1,12 +1,12 @@
 """The client whose calls are awaited. `Client` and `Job` document them."""
 
-from collections.abc import AsyncGenerator, AsyncIterable, Awaitable, Callable, Iterable
+from collections.abc import AsyncGenerator, AsyncIterable, Awaitable, Callable, Generator, Iterable
 from typing import Any, Self, Unpack
 
 from hitchcock.client.awaited import AsyncProblems, AsyncSchedules
 from hitchcock.client.core import BaseClient, Core, Handle, SolveOptions, Start
 from hitchcock.client.mapping import Packer, Window
-from hitchcock.client.options import MapOptions, Priority, Seconds, check_timeout, job_options
+from hitchcock.client.options import Priority, Seconds, check_timeout, job_options
 from hitchcock.client.threads import P, T, Threads
 from hitchcock.client.waiting import result_steps
 from hitchcock.problem import Problem
@@ -52,6 +52,29 @@ class AsyncJob(Handle):
         return self
 
 
+class AsyncResults:
+    """The results of a `map`: one at a time with `async for`, or as a list when awaited."""
+
+    def __init__(self, results: AsyncGenerator[Result, None]) -> None:
+        self._results = results
+
+    def __aiter__(self) -> Self:
+        return self
+
+    def __anext__(self) -> Awaitable[Result]:
+        return anext(self._results)
+
+    def __await__(self) -> Generator[Any, None, list[Result]]:
+        return self._all().__await__()
+
+    async def aclose(self) -> None:
+        """Withdraw the jobs whose results have not been read."""
+        await self._results.aclose()
+
+    async def _all(self) -> list[Result]:
+        return [result async for result in self._results]
+
+
 class AsyncClient(BaseClient):
     """As `Client`, awaited. Any number of waits share one connection and hold no thread."""
 
@@ -80,11 +103,19 @@ class AsyncClient(BaseClient):
         return await (await self.submit(problem, **options)).result(seconds)
 
     def map(
-        self, problems: Problems, *, timeout: Seconds | None = None, **options: Unpack[MapOptions]
-    ) -> AsyncGenerator[Result, None]:
-        """For `async for`. `problems` may be an ordinary or an asynchronous iterable."""
-        window = Window(self._core, job_options(**options), check_timeout(timeout))
-        return self._map(problems, window)
+        self,
+        problems: Problems,
+        *,
+        timeout: Seconds | None = None,
+        maxit: int | None = None,
+        time_limit: Seconds | None = None,
+        queue: str | None = None,
+        priority: Priority | None = None,
+    ) -> AsyncResults:
+        """`problems` may be an ordinary or an asynchronous iterable."""
+        options = job_options(maxit, time_limit, queue, priority)
+        window = Window(self._core, options, check_timeout(timeout))
+        return AsyncResults(self._map(problems, window))
 
     async def job(self, id: str) -> AsyncJob:
         return self._job(await self._call(self._core.existing, id))

@@ -7,7 +7,7 @@ from typing import Self, Unpack
 
 from hitchcock.client.core import BaseClient, Handle, SolveOptions, Start
 from hitchcock.client.mapping import Packer, Window
-from hitchcock.client.options import MapOptions, Priority, Seconds, check_timeout, job_options
+from hitchcock.client.options import Priority, Seconds, check_timeout, job_options
 from hitchcock.client.problems import Problems
 from hitchcock.client.schedules import Schedules
 from hitchcock.client.waiting import Pause, Steps, result_steps
@@ -89,14 +89,18 @@ class Client(BaseClient):
         problems: Iterable[Problem],
         *,
         timeout: Seconds | None = None,
-        **options: Unpack[MapOptions],
+        maxit: int | None = None,
+        time_limit: Seconds | None = None,
+        queue: str | None = None,
+        priority: Priority | None = None,
     ) -> Generator[Result, None, None]:
         """Yield the result of each problem, in order, reading only a little way ahead.
 
         A problem that cannot be sent, or whose job fails, gets status 4 and spoils no other.
         `timeout` limits the wait for each result. Leaving early withdraws the rest.
         """
-        return _map(problems, Window(self._core, job_options(**options), check_timeout(timeout)))
+        options = job_options(maxit, time_limit, queue, priority)
+        return _map(problems, Window(self._core, options, check_timeout(timeout)))
 
     def job(self, id: str) -> Job:
         """Pick up a job, whichever process submitted it. Raises `JobNotFound`."""

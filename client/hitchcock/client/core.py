@@ -1,11 +1,11 @@
 """What `Client` and `AsyncClient` share: all that is not the manner of waiting."""
 
 import weakref
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, TypedDict
 
 from hitchcock import wire
 from hitchcock.client.listener import Listener
-from hitchcock.client.options import MapOptions, check_job_id, check_key, check_problem
+from hitchcock.client.options import Priority, Seconds, check_job_id, check_key, check_problem
 from hitchcock.errors import HitchcockError, InputError
 from hitchcock.problem import Problem
 from hitchcock.result import Result
@@ -41,10 +41,14 @@ class Handle:
 Start: TypeAlias = Result | Handle | str
 
 
-class SolveOptions(MapOptions, total=False):
+class SolveOptions(TypedDict, total=False):
     """The options of `submit`."""
 
+    maxit: int | None
+    time_limit: Seconds | None
     key: str | None
+    queue: str | None
+    priority: Priority | None
     start_from: Start | None
 
 
@@ -65,6 +69,12 @@ class Core:
                 "a new client with client.job(id)."
             )
         return self._store
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "A client or a job cannot be pickled or copied, since it holds connections. Pass "
+            "job.id to the other process, and pick the job up there with Client(url).job(id)."
+        )
 
     def close(self) -> None:
         self._release()

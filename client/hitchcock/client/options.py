@@ -3,7 +3,7 @@
 import math
 import numbers
 from datetime import timedelta
-from typing import Literal, TypedDict
+from typing import Literal
 
 from hitchcock.errors import InputError
 from hitchcock.options import check_limits
@@ -16,18 +16,7 @@ Priority = Literal["high", "normal", "low"]
 Seconds = float | timedelta
 
 
-class MapOptions(TypedDict, total=False):
-    """The options of `submit` that apply to many problems alike."""
-
-    maxit: int | None
-    time_limit: Seconds | None
-    queue: str | None
-    priority: Priority | None
-
-
-def job_options(
-    maxit: object = None, time_limit: object = None, queue: object = None, priority: object = None
-) -> JobOptions:
+def job_options(maxit: object, time_limit: object, queue: object, priority: object) -> JobOptions:
     if priority is not None and (not isinstance(priority, str) or priority not in PRIORITIES):
         raise InputError(f"priority must be one of {', '.join(PRIORITIES)}, not {priority!r}.")
     return JobOptions(

@@ -4,7 +4,7 @@ import builtins
 import numbers
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
+from datetime import timedelta, tzinfo
 from typing import Generic, TypeVar
 
 from hitchcock import wire
@@ -38,7 +38,7 @@ class Schedules(Generic[J]):
         problem: str,
         cron: str | None = None,
         every: Seconds | None = None,
-        timezone: str = "UTC",
+        timezone: str | tzinfo = "UTC",
         lateness: Seconds = 6 * 3600,
         history: int = 1000,
         maxit: int | None = None,
@@ -63,7 +63,7 @@ class Schedules(Generic[J]):
             "problem": names.check_name("stored problem", problem),
             "cron": None if cron is None else check_cron(cron),
             "every": None if every is None else _milliseconds("every", every, least=0.5),
-            "timezone": check_zone(getattr(timezone, "key", timezone)),
+            "timezone": check_zone(str(timezone) if isinstance(timezone, tzinfo) else timezone),
             "lateness": _milliseconds("lateness", lateness, least=1),
             "history": _length("history", history),
             **vars(options),

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from hitchcock.errors import HitchcockError
-from hitchcock.settings import Settings, variable
+from hitchcock.settings import Settings, as_text, variable
 
 _INSTALL = 'Install the worker extra: `pip install ".[worker]"` in Hitchcock\'s source folder.'
 
@@ -36,7 +36,7 @@ def worker_environment(settings: Mapping[str, object]) -> dict[str, str]:
     """
     given = {name: value for name, value in settings.items() if value is not None}
     Settings.load(**{name: value for name, value in given.items() if value != ""})
-    return os.environ | {variable(name): str(value) for name, value in given.items()}
+    return os.environ | {variable(name): as_text(value) for name, value in given.items()}
 
 
 def server_command(socket: Path, folder: Path, *, durable: bool) -> list[str]:

@@ -16,6 +16,7 @@ from redis.sentinel import (
 )
 
 from hitchcock.errors import InputError
+from hitchcock.settings import DAY
 
 _CONNECTIONS: dict[str, Any] = {
     "redis": redis.Connection,
@@ -71,7 +72,7 @@ def parse_url(url: str) -> Address:
         cause = str(error)
     except ValueError:
         cause = "has a port, database or timeout that is not a number"
-    raise InputError(f"The server's URL {cause}. {_FORMS}")
+    raise InputError(f"The server's URL (--url or HITCHCOCK_URL) {cause}. {_FORMS}")
 
 
 def _parse(parts: SplitResult) -> Address:
@@ -119,13 +120,19 @@ def _host_and_port(text: str, usual_port: int) -> tuple[str, int]:
     return parts.hostname, parts.port or usual_port
 
 
+def _timeout(text: str | float) -> float:
+    if not 0 < (seconds := float(text)) <= DAY:
+        raise _Unusable("has a timeout that is not between 0 and a day")
+    return seconds
+
+
 def _network_options(scheme: str, query: dict[str, str]) -> dict[str, Any]:
     """Takes the options that it knows out of `query`."""
     options: dict[str, Any] = {
         "protocol": 2,
         "driver_info": None,  # saves two round trips on every new connection
-        "socket_timeout": float(query.pop("socket_timeout", 5)),
-        "socket_connect_timeout": float(query.pop("socket_connect_timeout", 2)),
+        "socket_timeout": _timeout(query.pop("socket_timeout", 5)),
+        "socket_connect_timeout": _timeout(query.pop("socket_connect_timeout", 2)),
     }
     if scheme.startswith("rediss"):
         level = query.pop("ssl_cert_reqs", "required").lower().removeprefix("cert_")

@@ -30,6 +30,12 @@ _LOGIN_ERRORS = (exceptions.AuthenticationError, exceptions.AuthenticationWrongN
 class Outage(ServiceUnavailable):
     """The server is away, and may come back."""
 
+    # A traceback should name the error that users can import and catch.
+    __module__, __qualname__ = ServiceUnavailable.__module__, ServiceUnavailable.__qualname__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ServiceUnavailable, self.args
+
 
 class Store:
     """A pool of connections, safe across threads and forks."""

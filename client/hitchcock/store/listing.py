@@ -6,7 +6,7 @@ from hitchcock.store.records import JobInfo, JobState, text_fields
 from hitchcock.store.scripts import Script
 
 _PAGE = Script("page")
-_LARGEST_PAGE = 1000
+_AT_ONCE = 1000  # jobs in one script, so that a large page does not hold the server up
 
 
 class JobPage(list[JobInfo]):
@@ -21,14 +21,14 @@ def page(
     states = [each.value for each in JobState]
     if state is not None and state not in states:
         raise InputError(f"state must be one of {', '.join(states)}, not {state!r}.")
-    if type(limit) is not int or not 1 <= limit <= _LARGEST_PAGE:
-        raise InputError(f"limit must be a whole number from 1 to {_LARGEST_PAGE}, not {limit!r}.")
+    if type(limit) is not int or limit < 1:
+        raise InputError(f"limit must be a whole number, 1 or more, not {limit!r}.")
     if cursor is not None and not (str(cursor).isascii() and str(cursor).isdigit()):
         raise InputError(f"{cursor!r} is not a cursor. Pass the one that came with a page.")
     wanted = states if state is None else [str(state)]
     jobs = JobPage()
     while True:
-        records, more = store.run(_PAGE, limit - len(jobs), cursor or "", *wanted)
+        records, more = store.run(_PAGE, min(limit - len(jobs), _AT_ONCE), cursor or "", *wanted)
         # An index may still list a job that has just expired.
         jobs += [
             JobInfo.from_record(id.decode(), text_fields(flat)) for id, flat in records if flat

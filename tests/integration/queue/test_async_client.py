@@ -79,6 +79,7 @@ def test_map_takes_either_kind_of_iterable(fleet):
     async def scenario(client):
         for source in (problems(), map(numbered, range(600))):
             assert [result.total_cost async for result in client.map(source)] == list(range(600))
+        assert [result.total_cost for result in await client.map(map(numbered, (4, 5)))] == [4, 5]
 
     run(fleet.url, scenario)
 

@@ -1,9 +1,11 @@
 """The blocking client against a healthy fleet."""
 
 import multiprocessing
+import pickle
 import subprocess
 import sys
 import time
+import traceback
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 
@@ -18,6 +20,7 @@ from hitchcock import (
     JobNotFound,
     Problem,
     ResultTimeout,
+    ServiceUnavailable,
     Status,
 )
 from hitchcock.client import waiting
@@ -191,3 +194,23 @@ def test_a_closed_client_says_so(client):
     client.close()
     with pytest.raises(HitchcockError, match="client is closed"):
         job.result()
+
+
+def test_pickling_a_job_says_what_to_do_instead(client):
+    with pytest.raises(TypeError, match=r"Pass job\.id"):
+        pickle.dumps(client.submit(example()))
+
+
+def test_an_outage_goes_by_its_public_name(server):
+    server.kill()
+    with (
+        Client(server.url, connect_seconds=0) as client,
+        pytest.raises(ServiceUnavailable) as caught,
+    ):
+        client.jobs()
+    assert "errors.ServiceUnavailable: " in traceback.format_exception(caught.value)[-1]
+    assert type(pickle.loads(pickle.dumps(caught.value))) is ServiceUnavailable
+
+
+def test_a_queue_may_be_named_like_one_of_celerys(client):
+    assert client.solve(example(), queue="a.hitchcock-control.pidbox", timeout=30).ifail == 0

@@ -55,6 +55,8 @@ def test_a_sentinel_url():
         ("redis://ann:12/secret@db", "stray"),
         ("redis://ann:12#secret@db", "stray"),
         ("redis://ann:12?secret@db", "stray"),
+        ("redis://db?socket_timeout=nan", "HITCHCOCK_URL.* timeout"),
+        ("redis://db?socket_connect_timeout=0", "timeout"),
         ("redis://db?secret=1", "unknown"),
         ("redis://db?ssl_ca_certs=/ca.pem", "not for its scheme"),
         ("rediss://db?ssl_cert_reqs=maybe", "required or none"),

@@ -1,6 +1,7 @@
 """Each due time gives one job or one missed record."""
 
 from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -176,6 +177,11 @@ def test_a_bad_schedule_is_refused_at_once(desk, options, cause):
     with pytest.raises(InputError, match=cause):
         desk.schedules.add("bad", **{"problem": "uk", **options})
     assert [schedule.name for schedule in desk.schedules.list()] == ["hourly"]
+
+
+@pytest.mark.parametrize("zone", [UTC, ZoneInfo("Asia/Tokyo")])
+def test_a_zone_may_be_an_object(desk, zone):
+    assert desk.schedules.add("a", problem="uk", cron="@daily", timezone=zone).timezone == str(zone)
 
 
 @pytest.mark.parametrize(

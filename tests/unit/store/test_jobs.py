@@ -281,6 +281,13 @@ def test_pages_give_each_job_once_while_states_change(store):
     assert [job.id for job in listing.page(store, "cancelled")] == job_ids[2::-1]
 
 
+def test_a_large_page_is_read_in_parts(store, monkeypatch):
+    monkeypatch.setattr(listing, "_AT_ONCE", 2)
+    job_ids = [queued(store) for _ in range(6)]
+    assert [job.id for job in listing.page(store, None, 5)] == job_ids[:0:-1]
+    assert len(listing.page(store, None, 10**6)) == 6
+
+
 @pytest.mark.parametrize("arguments", [("lost",), (None, 0), (None, True), (None, 5, "x")])
 def test_a_bad_page_is_refused(store, arguments):
     with pytest.raises(InputError):
