@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
 from hitchcock.cli.terminal import say
@@ -46,11 +47,15 @@ class Waiting:
             left = math.inf if self._timeout is None else self._timeout - self._elapsed()
             try:
                 return job.result(max(0, min(left, _REFRESH)))
-            except ResultTimeout as late:
-                state = str(late).partition(", and ")[2]
+            except ResultTimeout:
                 if left <= _REFRESH:
-                    raise ResultTimeout(f"Waited {self._timeout:g} s, and {state}") from None
-                self._update(job, heading, state)
+                    raise ResultTimeout(
+                        f"Waited {self._timeout:g} s, and {_outlook(job)} The job goes on: "
+                        f"`hitchcock result {job.id}` waits for it again."
+                    ) from None
+                # The next wait deals with a server that is away.
+                with suppress(ServiceUnavailable):
+                    self._update(job, heading)
             except ServiceUnavailable:
                 # One long wait rides out a restart of the server, where short ones give up.
                 self.clear()
@@ -60,18 +65,14 @@ class Waiting:
     def _elapsed(self) -> float:
         return time.monotonic() - self._start
 
-    def _update(self, job: "Job", heading: str, state: str) -> None:
-        try:
-            info = job.info()
-            text = f"{heading}{activity(info)} ({self._elapsed():.0f} s)"
-        except ServiceUnavailable:
-            return
+    def _update(self, job: "Job", heading: str) -> None:
+        info = job.info()
         if info.state == "queued" and self._elapsed() > _LONG_QUEUED and not self._explained:
             self._explained = True
             self.clear()
-            say(f"Still waiting: {state.partition(' The job goes on')[0]}")
+            say(f"Still waiting: {_outlook(job)}")
         if sys.stderr.isatty():
-            self._draw(printable(text))
+            self._draw(printable(f"{heading}{activity(info)} ({self._elapsed():.0f} s)"))
 
     def _draw(self, text: str) -> None:
         from rich.console import Console
@@ -82,6 +83,18 @@ class Waiting:
             self._line = Console(stderr=True).status(line)
             self._line.start()
         self._line.update(line)
+
+
+def _outlook(job: "Job") -> str:
+    """What a job is doing, and what to do if no worker would ever take it."""
+    from hitchcock.store.fleet import workers
+
+    info, alive = job.info(), workers(job._core.store)
+    state = f"job {job.id} is {activity(info)}."
+    if info.ended or any(worker.serves(info.queue) for worker in alive):
+        return state
+    lack = f"No worker serves the queue {info.queue!r}" if alive else "No worker is alive"
+    return f"{state} {lack}: start one with `hitchcock worker --queues {info.queue}`."
 
 
 def activity(job: "JobInfo") -> str:
