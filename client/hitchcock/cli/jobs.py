@@ -99,8 +99,10 @@ def _status(job: "JobInfo") -> str | None:
 
 def _total(job: "JobInfo") -> str | None:
     from hitchcock.exact import spell
+    from hitchcock.files.writing.plan import optional_money
 
-    return None if job.total_cost is None else spell(job.total_cost)
+    total = optional_money(job.total_cost)
+    return None if total is None else spell(total)
 
 
 def result(

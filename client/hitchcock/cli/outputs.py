@@ -1,6 +1,5 @@
 """The options that say where a result goes, and in what form."""
 
-import errno
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import BadParameter, Option
 
 from hitchcock.cli.terminal import ExitStatus, say
+from hitchcock.errors import HitchcockError
 
 if TYPE_CHECKING:
     from hitchcock.files.writing import Plan
@@ -27,6 +27,7 @@ class Format(StrEnum):
 
 
 _ENDINGS = {".txt" if form == Format.TABLE else f".{form}": form for form in Format}
+_WEB_ENDINGS = (".html", ".htm")
 
 
 @dataclass(frozen=True)
@@ -50,21 +51,24 @@ class OutputOptions:
 
     def check(self, inputs: Iterable[str | None] = ()) -> None:
         """Refuse before the solve what would fail after it, or would overwrite an input."""
-        self._form()
+        if self.report is not None and self.report.suffix.lower() not in ("", *_WEB_ENDINGS):
+            raise BadParameter("it is a web page, so end the name in .html.", param_hint="--report")
         taken = [Path(name) for name in inputs if name]
         for path, option in ((self.output, "--output"), (self.report, "--report")):
             if path is None:
                 continue
+            if str(path) == "-":
+                raise BadParameter(
+                    "name a file. Without one, the plan goes to standard output.", param_hint=option
+                )
             if any(_same_file(path, other) for other in taken):
                 raise BadParameter(
-                    f"{path} is already in use here. Choose another name.", param_hint=option
+                    f"{path} is also an input or another output. Choose another name.",
+                    param_hint=option,
                 )
-            if path.is_dir() or not path.parent.is_dir():
-                code, culprit = (
-                    (errno.EISDIR, path) if path.is_dir() else (errno.ENOENT, path.parent)
-                )
-                raise OSError(code, os.strerror(code), str(culprit))
+            _check_writable(path)
             taken.append(path)
+        self._form()
 
     def named(self, name: str) -> "OutputOptions":
         """The same outputs, with `name` wherever a path says {name}."""
@@ -123,7 +127,7 @@ class OutputOptions:
         ending = self.output.suffix.lower()
         by_ending = _ENDINGS.get(ending)
         if self.format is None and by_ending is None:
-            advice = "use --report" if ending in (".html", ".htm") else "pass --format"
+            advice = "use --report" if ending in _WEB_ENDINGS else "pass --format"
             endings = ", ".join(_ENDINGS)
             raise BadParameter(
                 f"end the name in one of {endings}, or {advice}.", param_hint="--output"
@@ -143,6 +147,24 @@ def _same_file(path: Path, other: Path) -> bool:
     return path.absolute() == other.absolute()
 
 
+def _check_writable(path: Path) -> None:
+    if path.is_dir():
+        raise _unwritable(path, "it is a folder")
+    if not path.parent.is_dir():
+        raise _unwritable(path, f"there is no folder {path.parent}", "Make that first")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise _unwritable(path, "permission is denied")
+
+
 def _save(path: Path, content: str | bytes) -> None:
-    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    try:
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _unwritable(path, (error.strerror or str(error)).lower()) from None
     say(f"Wrote {path}")
+
+
+def _unwritable(path: Path, cause: str, fix: str = "Choose another name or place") -> Exception:
+    return HitchcockError(f"{path} cannot be written: {cause}. {fix}.")

@@ -14,7 +14,6 @@ class ExitStatus(IntEnum):
 
     OK = 0
     ERROR = 1
-    USAGE = 2
     NOT_OPTIMAL = 10
 
 

@@ -11,7 +11,10 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 
 # The library's messages name keywords, as in `allow_unbalanced=True`. A planner needs the options.
 _KEYWORD = re.compile(
-    r"\b(allow_unbalanced|maximize|decimals|maxit|time_limit|start_from)=(True|N|\d+)\b"
+    r"\b(?P<set>allow_unbalanced|maximize|decimals|maxit|time_limit|replace)=(?P<value>True|N|\d+)\b"
+    r"(?: \(--[\w -]+\)| or --[\w-]+)?"
+    r"|(?:^|(?<=: ))(?P<subject>maxit|time_limit|decimals|key|limit)(?= must | is -?\d)"
+    r"|(?<= )(?P<named>start_from)(?= |\.$)"
 )
 
 
@@ -21,13 +24,14 @@ def printable(text: str) -> str:
 
 
 def as_options(message: str) -> str:
-    """Respell the keywords in a message as options."""
+    """Respell the keywords in a message as options, and leave out Python's None."""
 
     def option(match: re.Match[str]) -> str:
-        flag = "--" + match[1].replace("_", "-")
-        return flag if match[2] == "True" else f"{flag} {match[2]}"
+        flag = "--" + (match["set"] or match["subject"] or match["named"]).replace("_", "-")
+        return flag if match["value"] in (None, "True") else f"{flag} {match['value']}"
 
-    return _KEYWORD.sub(option, message)
+    message = message.replace(", or None for no limit", "")
+    return _KEYWORD.sub(option, message.replace("as None or inf", "as inf (null in JSON)"))
 
 
 def figure(value: int | Decimal) -> str:

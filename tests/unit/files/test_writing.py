@@ -13,6 +13,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from hitchcock import HitchcockError, Problem
+from hitchcock.files.display import as_options
 from hitchcock.files.writing import Plan, render
 from hitchcock.files.writing.report import to_report
 from hitchcock.files.writing.text import to_table
@@ -209,3 +210,19 @@ def test_every_outcome_has_a_report_and_a_workbook(options, heading):
     plan = named(**options)
     assert heading in Page(plan).texts
     assert ["Status", plan.status] in sheets(plan)["Summary"]
+
+
+@pytest.mark.parametrize(
+    ("message", "respelt"),
+    [
+        ("Pass decimals=N (--decimals N) to round.", "Pass --decimals N to round."),
+        ("maxit is 0. Give 1, or None for no limit.", "--maxit is 0. Give 1."),
+        (
+            "Raise the limit, or go on with start_from.",
+            "Raise the limit, or go on with --start-from.",
+        ),
+        ("time_limit.csv: the limit must hold.", "time_limit.csv: the limit must hold."),
+    ],
+)
+def test_messages_name_options_rather_than_keywords(message, respelt):
+    assert as_options(message) == respelt

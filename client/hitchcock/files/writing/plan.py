@@ -9,6 +9,7 @@ from functools import cached_property, reduce
 from typing import NamedTuple
 
 from hitchcock.exact import Number
+from hitchcock.files.display import as_options
 from hitchcock.places import Place
 from hitchcock.problem import Problem
 from hitchcock.result import Result, Status
@@ -68,12 +69,12 @@ class Plan:
 
     @property
     def total(self) -> Number | None:
-        return _optional_money(self.result.total_cost)
+        return optional_money(self.result.total_cost)
 
     @property
     def message(self) -> str:
-        """The result's message, with the places called as they are here."""
-        message = self.result.message
+        """The result's message, with options for keywords and the places called as here."""
+        message = as_options(self.result.message)
         if self.result.sources is None:
             message = re.sub(r"\b([Ss]ource) (\d+)\b", lambda m: self.source(int(m[2])), message)
         if self.result.destinations is None:
@@ -123,7 +124,7 @@ class Plan:
             (f"Total {self.measure}", self.total),
             (
                 "Best possible",
-                None if result.status == Status.OPTIMAL else _optional_money(result.bound),
+                None if result.status == Status.OPTIMAL else optional_money(result.bound),
             ),
             ("Shipped", total(route.quantity for route in self.routes) or None),
             ("Unused supply", total(self.unused.values()) or None),
@@ -151,7 +152,7 @@ def _money(value: Number) -> Number:
     return value if isinstance(value, int) else _UNROUNDED.add(value, Decimal("0.00"))
 
 
-def _optional_money(value: Number | None) -> Number | None:
+def optional_money(value: Number | None) -> Number | None:
     return None if value is None else _money(value)
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from importlib.resources import files
 
 from hitchcock.exact import Number
-from hitchcock.files.display import as_options, counted, figure
+from hitchcock.files.display import counted, figure
 from hitchcock.files.writing.markup import Content, Markup, tag
 from hitchcock.files.writing.pictures import flow_picture
 from hitchcock.files.writing.plan import Plan, Route, Tally
@@ -52,7 +52,7 @@ def _header(plan: Plan) -> Markup:
         "header",
         tag("h1", "Shipping plan", tag("span", plan.status, class_=f"status {mood}")),
         tag("p", " · ".join(size), class_="quiet"),
-        tag("p", as_options(plan.message), class_=f"message {mood}") if result.ifail else "",
+        tag("p", plan.message, class_=f"message {mood}") if result.ifail else "",
     )
 
 
@@ -74,11 +74,15 @@ def _bottleneck(plan: Plan) -> Content:
     if found is None:
         return ""
     name = plan.source if found.side == "sources" else plan.destination
+    headings = {
+        "sources": ["They must ship", "Their routes can take", "Left"],
+        "destinations": ["They need", "Their routes can bring", "Short"],
+    }
     figures = (found.need, found.reach, found.need - found.reach)
     return _section(
         f"The {found.side} that cannot be served",
         tag("p", ", ".join(map(name, found.places[:_MOST_ROWS]))),
-        _table([], ["They must move", "Their routes can move", "Short"], [figures]),
+        _table([], headings[found.side], [figures]),
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from hitchcock.errors import HitchcockError
 from hitchcock.exact import Number, spell
-from hitchcock.files.display import as_options, columns, counted, printable
+from hitchcock.files.display import columns, counted, printable
 from hitchcock.files.writing.plan import Plan
 from hitchcock.result import Status
 
@@ -29,14 +29,14 @@ def headline(plan: Plan) -> str:
     facts = ", ".join(f"{label.lower()} {spell(value)}" for label, value in plan.facts())
     if plan.result.status == Status.OPTIMAL:
         return f"{plan.status}: {facts}."
-    return f"{plan.status} (status {plan.result.ifail}). {as_options(plan.message)}"
+    return f"{plan.status} (status {plan.result.ifail}). {plan.message}"
 
 
 def _facts(plan: Plan) -> list[str]:
     result = plan.result
     status = plan.status + (f" (status {result.ifail})" if result.ifail else "")
     facts = [f"{label}: {spell(value)}" for label, value in plan.facts()]
-    message = [printable(as_options(plan.message))] if result.ifail else []
+    message = [printable(plan.message)] if result.ifail else []
     return [f"Status: {status}", *facts, *message]
 
 
