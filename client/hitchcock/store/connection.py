@@ -72,6 +72,7 @@ class Store:
         """Call `commands(redis)`, and again for `patience` seconds while the server is away.
 
         A lost reply looks like a lost command, so the commands must be safe to repeat.
+        Do not read in a transaction: Redis refuses any at `maxmemory`.
         """
         if patience is None:
             patience = self.settings.connect_seconds

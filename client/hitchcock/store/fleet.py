@@ -45,7 +45,7 @@ class QueueInfo(NamedTuple):
 
 def workers(store: Store) -> list[WorkerInfo]:
     (seconds, _), entries = store.call(
-        lambda r: r.pipeline().time().hgetall(keys.WORKERS).execute()
+        lambda r: r.pipeline(transaction=False).time().hgetall(keys.WORKERS).execute()
     )
     described = {name.decode(): json.loads(entry) for name, entry in entries.items()}
     return [

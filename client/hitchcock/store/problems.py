@@ -85,7 +85,14 @@ def _look(store: Store, name: str, size: int = 0) -> tuple[dict[str, str], list[
 
 def _read(store: Store, name: str) -> tuple[Problem, str]:
     key, data = keys.STORED + names.check_name(_KIND, name), keys.STORED_DATA + name
-    fields, pieces = store.call(lambda r: r.pipeline().hgetall(key).hgetall(data).execute())
+
+    def read(redis: Any) -> Any:
+        return redis.pipeline(transaction=False).hgetall(key).hgetall(data).hgetall(key).execute()
+
+    while True:
+        fields, pieces, afterwards = store.call(read)
+        if fields == afterwards:  # no other version came in between
+            break
     if not fields:
         raise schedules.unknown_problem(store, name)
     record = {field.decode(): value.decode() for field, value in fields.items()}

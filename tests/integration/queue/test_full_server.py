@@ -1,6 +1,8 @@
 import pytest
 
-from hitchcock import Client, QueueFull
+from hitchcock import Client, QueueFull, ResultTimeout
+from hitchcock.store.overview import Overview
+from hitchcock_worker.metrics import FleetCollector
 from tests.support.problems import distance_problem
 from tests.support.rigged import OPTIMUM, example
 from tests.support.servers import Server
@@ -28,6 +30,20 @@ def test_accepted_jobs_finish_even_when_redis_is_past_its_limit(start_worker):
         assert small.result(30).total_cost == OPTIMUM
         assert {job.result(30).ifail for job in jobs} == {0}
         assert worker.alive
+
+
+def test_a_full_server_can_still_be_looked_at(server):
+    with Client(server.url) as client:
+        client.problems.put("uk", example())
+        client.schedules.add("hourly", problem="uk", every=3600)
+        job = client.schedules.run_now("hourly")
+        server.redis.config_set("maxmemory", 1)
+
+        assert Overview.read(client._store).queues[0].depth == 1
+        assert next(FleetCollector(client._store).collect()).samples[0].value == 1
+        assert client.problems.get("uk").shape == job.problem().shape
+        with pytest.raises(ResultTimeout):
+            job.result(0)
 
 
 def test_a_server_that_hides_its_memory_still_refuses_cleanly():
