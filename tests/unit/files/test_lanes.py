@@ -97,6 +97,8 @@ def test_quantities_may_come_from_files(text):
         DEMAND + ",100\n",
         DEMAND.replace("Demand\n", "Demand\n,tonnes\n"),
         "Place,Supply,Demand\nHull,60,\nYork,,20\nBath,,35\nEly,,45\n",
+        "Node,Type,Quantity\nHull,Plant,60\nYork,Store,20\nBath,Store,35\nEly,Store,45\n",
+        "Hull,supply,60\nYork,demand,20\nBath,demand,35\nEly,demand,45\n",
         '{"York": 20, "Bath": 35,\n "Ely": 45}',
     ],
 )

@@ -205,6 +205,7 @@ def test_a_mark_closes_a_route(mark):
         (",A,B,C|A,0,4,5|B,4,0,7|C,5,7,0", "pass --supply and --demand"),
         (",D1,D2,D3|S1,3,4,5|S2,4,2,7|S3,5,7,", "pass --supply and --demand"),
         (HEAD + BODY, "found no demand"),
+        (HEAD + BODY.replace("0|", "0 t|") + FOOT, "cell E2: the supply is '60 t'"),
         (HEAD + "Hull,tbc,7,9,60|Leeds,tbc,14,6,40|" + FOOT, "cell B2: the cost is 'tbc'"),
         (HEAD.replace("Ely", "Total Depot") + BODY + FOOT, "D1: 'Total Depot' reads as a total"),
         (HEAD + BODY.replace("Leeds", "Total Depot") + FOOT, "A3: 'Total Depot' reads as a total"),

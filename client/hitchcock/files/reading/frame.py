@@ -49,7 +49,7 @@ def find_frame(grid: Grid, hints: Hints) -> Frame:
         raise grid.error("there are headings, but no figures under them.")
     if hints.named("destinations") is False:
         frame.header = None
-    _find_columns(frame, max(reaches[row] for row in frame.rows), hints)
+    _find_columns(frame, _last_column(frame, reaches), hints)
     return frame
 
 
@@ -111,6 +111,14 @@ def _is_note(cells: list[str]) -> bool:
 
 def _is_lone_word(cells: list[str]) -> bool:
     return len(cells) - cells.count("") == 1 and any(map(is_word, cells))
+
+
+def _last_column(frame: Frame, reaches: list[int]) -> int:
+    """The last with figures, or else the supplies beyond it, if all are written as 60 t is."""
+    grid, last = frame.grid, max(reaches[row] for row in frame.rows)
+    headings = [] if frame.header is None else grid.rows[frame.header][: last + 2]
+    labelled = [at for at, cell in enumerate(headings) if label_role(cell) == "supply"]
+    return last + (labelled == [last + 1] and any(grid.column(last + 1, frame.rows)))
 
 
 def _find_columns(frame: Frame, last: int, hints: Hints) -> None:

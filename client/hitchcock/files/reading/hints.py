@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from hitchcock.errors import InputError
 
 ROLES = ("source", "destination", "cost", "capacity", "supply", "demand")
-MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Hints:
     def __post_init__(self) -> None:
         _check("layout", self.layout, ("tableau", "lanes", "counts", "h03abf"))
         _check("choice of names", self.names, ("both", "sources", "destinations", "none"))
-        _check("decimal mark", self.decimal_mark, MARKS)
+        _check("decimal mark", self.decimal_mark, _MARKS)
         for role in self.columns:
             _check("role of a column", role, ROLES)
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
@@ -37,11 +37,11 @@ class Hints:
 
     @property
     def mark(self) -> str | None:
-        return MARKS.get(self.decimal_mark or "")
+        return _MARKS.get(self.decimal_mark or "")
 
     @property
     def separator(self) -> str | None:
-        return self.delimiter and DELIMITERS.get(self.delimiter, self.delimiter)
+        return self.delimiter and _DELIMITERS.get(self.delimiter, self.delimiter)
 
     def named(self, side: str) -> bool | None:
         """Whether a tableau names its "sources" or its "destinations". None if nobody said."""

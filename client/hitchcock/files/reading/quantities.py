@@ -56,7 +56,7 @@ def read_list(grid: Grid, noun: str, hints: Hints) -> QuantityList:
     start = header.row + 1 if header else 0
     if column is None:
         start, column = _only_column(grid, noun, hints)
-    rows = _list_rows(grid, start, column, header)
+    rows = _own_side(grid, _list_rows(grid, start, column, header), noun)
     if not rows:
         raise grid.error(f"there is no {noun} in {grid.column_name(column)}.")
     values = read_figures(grid, rows, [column], Kind(noun))[:, 0]
@@ -151,6 +151,19 @@ def _list_rows(grid: Grid, start: int, column: int, header: Header | None) -> li
     if len(rows) > 2 and _is_unlabelled_total(grid, rows, column):
         skipped.append(rows.pop())
     grid.note_skipped(skipped)
+    return rows
+
+
+def _own_side(grid: Grid, rows: list[int], noun: str) -> list[int]:
+    """Of a list that has a column to say which places are sources, the rows on one side."""
+    for column in grid.filled(rows[0]) if len(rows) > 2 else ():
+        cells = grid.column(column, rows)
+        if len(kinds := set(cells)) == 2:
+            roles = {heading_role(kind)[0]: kind for kind in kinds}
+            if roles.keys() in (set(PLACE), set(PLACE.values())):
+                own = roles.get(noun) or roles[PLACE[noun]]
+                grid.note(f"took the {noun} from the rows that say {quoted(own)}")
+                return [row for row, cell in zip(rows, cells, strict=True) if cell == own]
     return rows
 
 
