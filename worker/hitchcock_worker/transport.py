@@ -103,6 +103,10 @@ class Channel(kombu_redis.Channel):  # type: ignore[misc]
             with _even_when_full:
                 super()._queue_bind(exchange, *args)
 
+    def maybe_refresh_binding_expiry(self) -> None:
+        with _even_when_full:
+            super().maybe_refresh_binding_expiry()
+
     def _q_for_pri(self, queue: str, pri: int) -> str:
         key: str = super()._q_for_pri(queue, pri)
         # The lists of remote control and events. A chain's next queue keeps its sender's name.

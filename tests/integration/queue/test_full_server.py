@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from hitchcock import Client, QueueFull, ResultTimeout
@@ -29,7 +31,8 @@ def test_accepted_jobs_finish_even_when_redis_is_past_its_limit(start_worker):
         worker = start_worker(server.url)
         assert small.result(30).total_cost == OPTIMUM
         assert {job.result(30).ifail for job in jobs} == {0}
-        assert worker.alive
+        time.sleep(1)  # kombu tends its bindings once a second
+        assert worker.alive and "Traceback" not in worker.log
 
 
 def test_a_full_server_can_still_be_looked_at(server):
