@@ -1,10 +1,10 @@
 """Reading a problem from a file.
 
 Bytes become a `Grid` of text (sources, decoding, delimited, aligned, workbook). The grid's layout
-is recognised (layouts, then lanes, counts or tableau) and gives a `Network`; a tableau goes
-through frame, labels and outline on the way. Quantities and capacities from other tables are
-joined to it (gathering, quantities, joining). Each step refuses what could be read in two ways,
-and leaves a note of whatever it decides or skips.
+is recognised (layouts, then lanes, counts or tableau) and gives a `Network`. On the way, lanes go
+through lanes_header, and a tableau through frame, labels and outline. Quantities and capacities
+from other tables are joined to it (gathering, quantities, joining). Each step refuses what could
+be read in two ways, and leaves a note of whatever it decides or skips.
 """
 
 import sys

@@ -1,6 +1,5 @@
 """A list of lanes: a row for each open route, perhaps with its places' quantities."""
 
-from itertools import chain
 from math import inf
 
 import numpy as np
@@ -9,113 +8,24 @@ from hitchcock.errors import InputError
 from hitchcock.files.display import listed
 from hitchcock.files.reading.figures import CAPACITY, COST, Array, Kind, read_figures
 from hitchcock.files.reading.grid import Grid, quoted
-from hitchcock.files.reading.headings import Header, possible_headers
-from hitchcock.files.reading.hints import ROLES, Hints
+from hitchcock.files.reading.headings import Header
+from hitchcock.files.reading.hints import ROLES
+from hitchcock.files.reading.lanes_header import ENDS
 from hitchcock.files.reading.network import Network, Side
-from hitchcock.files.reading.numerals import CURRENCY, is_figure, is_number, is_word
+from hitchcock.files.reading.numerals import CURRENCY, is_figure, is_number
 from hitchcock.files.reading.words import (
-    is_distance,
-    is_per_distance,
     is_profit,
     label_role,
     loose_key,
     name_key,
 )
 
-_ENDS = ("source", "destination")
 _NO_PLACE = frozenset({"", "Total", "TOTAL", "total"})
-
-
-def find_lanes_header(grid: Grid, hints: Hints, value: str | None = "cost") -> Header | None:
-    """The row that heads a source, a destination and, unless it is None, a `value`."""
-    found = None
-    for header in possible_headers(grid, hints, ROLES):
-        roles = header.candidates
-        for end in _ENDS:
-            if end not in roles and roles.get("end"):
-                roles[end] = [roles["end"].pop(0)]
-        if not all(role in roles for role in (*_ENDS, value or "source")):
-            continue
-        if _heads_tableau(header):
-            continue
-        column = roles[value or "destination"][0]
-        # A title may have the same words, so the last such row before the figures counts.
-        if found is None or is_word(grid.cell(header.row, column)):
-            found = header
-        if any(map(is_figure, chain(*grid.rows[header.row + 1 : header.row + 2]))):
-            break
-    return found
-
-
-def _heads_tableau(header: Header) -> bool:
-    """True for "Cost, Depot 1, Depot 2", whose corner and names have the words of a lane list."""
-    grid, roles = header.grid, header.candidates
-    ends = [grid.cell(header.row, column) for end in _ENDS for column in roles[end]]
-    if all(end[-1:].isdigit() for end in ends):
-        return True
-    below = range(header.row + 1, len(grid.rows))[:4]
-    places = grid.column(roles["destination"][0], below)
-    costs = grid.column(roles["cost"][0], below) if "cost" in roles else [""]
-    return any(map(is_number, places)) and all(map(is_word, costs))
-
-
-def refuse_lanes_without_cost(grid: Grid, hints: Hints) -> None:
-    header = find_lanes_header(grid, hints, None)
-    if header is None or header.row + 1 == len(grid.rows):
-        return
-    ends = [column for end in _ENDS for column in header.candidates[end]]
-    last = [grid.cell(-1, column) for column in ends]
-    if len(ends) == 2 and all(is_word(cell) and label_role(cell) != "demand" for cell in last):
-        spare = [column for column in grid.filled(header.row) if column not in ends]
-        raise grid.error(
-            f"{grid.row_name(header.row)} heads a source and a destination, but no cost. "
-            f"Name its column, as in --column cost={grid.letter(min(spare, default=2))}."
-        )
-
-
-def plain_lanes_header(grid: Grid, hints: Hints, *, with_lists: bool) -> Header | None:
-    """For columns in the usual order under unknown headings, or under none (row -1)."""
-    rows = [row for row, cells in enumerate(grid.rows[:50]) if any(map(is_figure, cells[2:3]))]
-    widths = {grid.filled(row)[-1] + 1 for row in rows}
-    sources, destinations = grid.column(0, rows), grid.column(1, rows)
-    named = any(map(is_word, destinations)) and not any(map(is_number, destinations))
-    likely = (
-        with_lists and named and all(sources) and (widths == {3} or len(set(sources)) < len(rows))
-    )
-    chosen = bool(hints.columns.keys() & {*_ENDS, "cost"})
-    if not rows or not (widths <= {3, 4} or chosen) or not (hints.layout == "lanes" or likely):
-        return None
-    row = rows[0] - 1 if rows[0] > 0 and len(grid.filled(rows[0] - 1)) >= 3 else None
-    # An unknown heading over a fourth column could mean anything.
-    roles = ROLES[: 3 if row is not None or chosen else max(widths)]
-    columns = {role: column for column, role in enumerate(roles)}
-    for role, wanted in hints.columns.items():
-        if (column := grid.find_column(wanted, row)) is not None:
-            columns[role] = column
-    if len(set(columns.values())) < len(columns):
-        return None
-    taken = [f"{role} from {grid.column_name(column)}" for role, column in columns.items()]
-    grid.note(f"took the {listed(taken, len(ROLES))}; to choose others, pass --column")
-    return Header(grid, rows[0] - 1, {role: [column] for role, column in columns.items()})
-
-
-def refuse_rate_by_distance(header: Header) -> None:
-    """A cost per mile says nothing of a lane until it is multiplied by the lane's miles."""
-    grid, column = header.grid, header.column("cost")
-    headings = grid.rows[header.row]
-    if column is not None and is_per_distance(headings[column]) and any(map(is_distance, headings)):
-        raise grid.error_at(
-            header.row,
-            column,
-            f"{quoted(headings[column])} is not the cost of a whole lane. Add a column headed Cost "
-            f"that multiplies it by the distance, or pass --column cost={grid.letter(column)} to "
-            "take it as it is.",
-        )
 
 
 def read_lanes(header: Header, kind: Kind = COST) -> Network:
     grid = header.grid
-    roles = ROLES if kind is COST else (*_ENDS, kind.noun)
+    roles = ROLES if kind is COST else (*ENDS, kind.noun)
     columns = {role: at for role in roles if (at := header.column(role)) is not None}
     _fill_down(header, columns, kind.noun)
     rows = _lane_rows(header, columns, kind.noun)
@@ -144,7 +54,7 @@ def read_lanes(header: Header, kind: Kind = COST) -> Network:
 def _fill_down(header: Header, columns: dict[str, int], value: str) -> None:
     """Repeat a name that stands only on the first of its lanes, as in a pivot table."""
     grid = header.grid
-    outer, inner = sorted(columns[end] for end in _ENDS)
+    outer, inner = sorted(columns[end] for end in ENDS)
     rows = range(header.row + 1, len(grid.rows))
     names = grid.column(outer, rows)
     given = list(filter(None, names))
@@ -174,7 +84,7 @@ def _lane_rows(header: Header, columns: dict[str, int], value: str) -> list[int]
     grid = header.grid
     headings = grid.rows[header.row] if header.row >= 0 else []
     width = grid.filled(header.row)[-1] + 1 if headings else max(columns.values()) + 1
-    source, destination, figure = (columns[role] for role in (*_ENDS, value))
+    source, destination, figure = (columns[role] for role in (*ENDS, value))
     needed = max(source, destination, figure) + 1
     rows, skipped = [], list(range(header.row))
     for row in range(header.row + 1, len(grid.rows)):
@@ -194,8 +104,8 @@ def _lane_rows(header: Header, columns: dict[str, int], value: str) -> list[int]
 
 def _is_remark(grid: Grid, row: int, columns: dict[str, int]) -> bool:
     """Whether a row is a total, a note or a row of units."""
-    ends = [grid.cell(row, columns[end]) for end in _ENDS]
-    others = [grid.cell(row, at) for role, at in columns.items() if role not in _ENDS]
+    ends = [grid.cell(row, columns[end]) for end in ENDS]
+    others = [grid.cell(row, at) for role, at in columns.items() if role not in ENDS]
     subtotal = not all(ends) and name_key("".join(ends)).endswith(" total")
     if subtotal or "total" in map(label_role, ends):
         return True
@@ -297,7 +207,7 @@ def _refuse_repeats(grid: Grid, rows: list[int], routes: Array, columns: dict[st
     order = routes.argsort(kind="stable")
     if (repeats := np.flatnonzero(np.diff(routes[order]) == 0)).size:
         first, second = (rows[at] for at in order[repeats[0] : repeats[0] + 2])
-        source, destination = (grid.cell(second, columns[end]) for end in _ENDS)
+        source, destination = (grid.cell(second, columns[end]) for end in ENDS)
         raise grid.error_at(
             second,
             columns["source"],

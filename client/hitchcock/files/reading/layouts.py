@@ -8,10 +8,10 @@ from hitchcock.files.reading.counts import Counts, find_counts
 from hitchcock.files.reading.figures import CAPACITY
 from hitchcock.files.reading.grid import Grid, quoted
 from hitchcock.files.reading.hints import Hints
-from hitchcock.files.reading.lanes import (
+from hitchcock.files.reading.lanes import read_lanes
+from hitchcock.files.reading.lanes_header import (
     find_lanes_header,
     plain_lanes_header,
-    read_lanes,
     refuse_lanes_without_cost,
     refuse_rate_by_distance,
 )

@@ -6,7 +6,7 @@ from hitchcock.errors import InputError
 from hitchcock.files.display import listed
 from hitchcock.files.reading.grid import Grid
 from hitchcock.files.reading.hints import Hints
-from hitchcock.files.reading.lanes import find_lanes_header
+from hitchcock.files.reading.lanes_header import find_lanes_header
 from hitchcock.files.reading.numerals import is_figure, is_number, is_word
 from hitchcock.files.reading.quantities import OTHER, PLACE, find_list_header
 from hitchcock.files.reading.words import heading_role, label_role, name_key
