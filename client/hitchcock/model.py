@@ -24,6 +24,8 @@ class Model:
     maximize: bool = False
     allow_unbalanced: bool = False
     largest_cost: int = field(init=False)
+    best_cost: int = field(init=False)
+    """The least of zero and the costs or, when maximising, the greatest."""
     total_supply: int = field(init=False)
     total_demand: int = field(init=False)
     fault: str | None = field(init=False)
@@ -34,7 +36,7 @@ class Model:
             if array is not None:
                 array.flags.writeable = False
         low, high = extremes(self.routes.costs)
-        self.largest_cost = max(-low, high)
+        self.largest_cost, self.best_cost = max(-low, high), high if self.maximize else low
         supply, demand = self.supply.tolist(), self.demand.tolist()
         self.total_supply, self.total_demand = sum(supply), sum(demand)
         self._check_limits()

@@ -17,7 +17,16 @@ from hitchcock.result import Result, Shipment, Status, result_of
 from hitchcock.routes import Matrix, as_lanes
 from hitchcock_worker.bottleneck import explain
 from hitchcock_worker.hints import hint_from
-from hitchcock_worker.solver import Hint, Outcome, Pace, Stop, solve_lanes, solve_matrix
+from hitchcock_worker.solver import (
+    Hint,
+    Late,
+    Outcome,
+    Pace,
+    Stop,
+    solve_lanes,
+    solve_matrix,
+    unstarted,
+)
 from hitchcock_worker.solver import warm_up as warm_up
 
 Watch = Callable[[int, Number | None], None]
@@ -59,7 +68,10 @@ def solve_watched(
 
     pace = Pace(None if time_limit is None else began + time_limit, report if watch else None)
     hint = None if start_from is None else hint_from(start_from, model)
-    outcome = _run(model, maxit, pace, hint)
+    try:
+        outcome = _run(model, maxit, pace, hint)
+    except Late:
+        outcome = unstarted(model.supply, model.demand, model.sign * model.best_cost)
     fields = _verdict(model, outcome, maxit, time_limit) | _about(model)
     fields["_basis"] = outcome.basis.astype("<i4", copy=False).tobytes()
     fields["iterations"], fields["solve_seconds"] = outcome.iterations, monotonic() - began

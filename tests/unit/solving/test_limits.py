@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from benchmarks import families
 from hitchcock import InputError, Problem, Status
 from hitchcock_worker import solve
-from hitchcock_worker.solver import pace, run
+from hitchcock_worker.solver import dense, locality, pace, run, small
 from hitchcock_worker.solving import solve_watched
 from tests.oracle import mixed_case, plain_case
 
@@ -95,11 +95,31 @@ def test_maxit_is_exact_across_matrix_passes():
 
 
 @pytest.mark.parametrize("seconds", [0, 3, 12, 30])
-def test_a_time_limit_leaves_a_plan_and_a_bound(seconds, slow_clock):
+def test_a_time_limit_leaves_a_plan_and_a_bound(seconds, slow_clock, monkeypatch):
+    monkeypatch.setattr(pace, "_GRACE", 100)
     early = solve(LARGE, time_limit=seconds)
     early.verify(LARGE)
     assert early.status == Status.TIME_LIMIT
     assert early.bound <= solve(LARGE).total_cost <= early.total_cost
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_time_may_run_out_at_any_step(seed, slow_clock, monkeypatch):
+    monkeypatch.setattr(small, "MOST_PLACES", 0)
+    monkeypatch.setattr(dense, "_SMALL", 0)
+    monkeypatch.setattr(locality, "FEWEST_PLACES", 0)
+    problem = mixed_case(np.random.default_rng(seed), 40, 30).problem()
+    full = solve(problem)
+    for start in (None, solve(problem, maxit=3)):
+        first = solve(problem, time_limit=0, start_from=start)
+        assert (first.status, first.shipments) == (Status.TIME_LIMIT, ())
+        assert solve(problem, start_from=first) == full
+        for seconds in itertools.count():
+            early = solve(problem, time_limit=seconds, start_from=start)
+            early.verify(problem)
+            if early.status != Status.TIME_LIMIT:
+                break
+        assert (early.status, early.total_cost) == (full.status, full.total_cost)
 
 
 def test_watching_in_slices_changes_nothing(request):

@@ -24,6 +24,7 @@ def floor_from(network: Network, guess: Ints) -> Floor:
     at_spokes = _capped(
         network.spoke_prices(np.where(sides.at_hubs, at_hubs, NO_PRICE)), sides.surplus < 0
     )
+    price_idle_places(network, at_hubs, at_spokes)
     return Floor(_worth(network, at_hubs, at_spokes), at_hubs, at_spokes)
 
 
@@ -41,6 +42,7 @@ def floor_with_capacities(network: LaneNetwork, at_hubs: Ints, at_spokes: Ints) 
     margins = ceilings - at_spokes[network.spoke]
     full = active & (margins < 0)
     value = _worth(network, levelled, at_spokes) + exact_dot(margins[full], capacity[full])
+    price_idle_places(network, levelled, at_spokes)
     return Floor(value, levelled, at_spokes)
 
 

@@ -1,5 +1,7 @@
 """A network that lists only its most promising routes, found by passes over its matrix."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hitchcock_worker.solver.greedy import ship_from_leaves
@@ -21,10 +23,12 @@ _MOST_LEFT_CELLS = 1 << 21
 _NO_ROUTES = np.zeros((3, 0), np.int64)
 
 
-def matrix_network(sides: Sides, costs: Ints, sign: int) -> Network:
+def matrix_network(
+    sides: Sides, costs: Ints, sign: int, check: Callable[[], None] = lambda: None
+) -> Network:
     if costs.size <= _SMALL:
         return SmallNetwork(sides, costs, sign)
-    return DenseNetwork(sides, CostMatrix(costs, sign, sides.largest_cost))
+    return DenseNetwork(sides, CostMatrix(costs, sign, sides.largest_cost, check))
 
 
 class DenseNetwork(Network):

@@ -1,6 +1,6 @@
 """A cost matrix, read in place by vectorised passes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -36,10 +36,15 @@ class Winners(NamedTuple):
 
 
 class CostMatrix:
-    """Rows are hubs. `costs` may be a transposed view; its type's largest value closes a route."""
+    """Rows are hubs. `costs` may be a transposed view; its type's largest value closes a route.
 
-    def __init__(self, costs: Ints, sign: int, largest: int) -> None:
-        self.costs, self.sign, self.largest = costs.view(), sign, largest
+    A pass calls `check` before each tile, and is abandoned if that raises.
+    """
+
+    def __init__(
+        self, costs: Ints, sign: int, largest: int, check: Callable[[], None] = lambda: None
+    ) -> None:
+        self.costs, self.sign, self.largest, self._check = costs.view(), sign, largest, check
         self.costs.flags.writeable = False
         self.closed = closed_in(costs)
         self._copy: tuple[int, Ints] | None = None
@@ -97,10 +102,12 @@ class CostMatrix:
         # To keep the compiled variants few, 64-bit prices meet costs of at least 32 bits.
         size = max(self.costs.itemsize, 4 if price.itemsize == 8 else 1)
         if self.costs.flags.c_contiguous and size == self.costs.itemsize:
+            self._check()
             yield 0, self.costs
             return
         width = max(64, _TILE_BYTES // (hubs * size))
         for first in range(0, spokes, width):
+            self._check()
             if self._copy is None or (self._copy[0], self._copy[1].itemsize) != (first, size):
                 self._copy = first, _row_major(self.costs[:, first : first + width], size)
             yield self._copy

@@ -103,5 +103,7 @@ class Network(ABC):
 
 def exact_dot(left: Ints, right: Ints) -> int:
     """A sum of products that cannot overflow."""
+    if np.abs(left * 1.0 * right).sum() < 2.0**62:
+        return int(left @ right)
     total: int = sum(map(mul, left.tolist(), right.tolist()))
     return total

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hitchcock_worker.solver.jit import Ints
 from hitchcock_worker.solver.lanes import LaneNetwork, SmallNetwork
 from hitchcock_worker.solver.network import Network
+from hitchcock_worker.solver.pace import Late
 from hitchcock_worker.solver.pricing import block_size, iterate, new_search, nominate
 from hitchcock_worker.solver.tree import UNLIMITED, Tree
 
@@ -58,7 +59,10 @@ def optimise(
         if late:
             return Stop.TIME, iterations
         if current := spent:
-            network.refresh(tree)
+            try:
+                network.refresh(tree)
+            except Late:
+                return Stop.TIME, iterations
         else:
             in_time = int(size * _SLICE_SECONDS / max(monotonic() - began, 1e-6))
             size = max(16, min(2 * size, in_time))

@@ -1,10 +1,17 @@
-"""From sources and destinations to hubs and spokes, and back."""
+"""From sources and destinations to hubs and spokes, and back.
 
+A solve raises `Late` if its time runs out before it has a first plan and a bound.
+"""
+
+import math
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hitchcock_worker.solver import bounds, locality, small
+from hitchcock_worker.solver.bounds import Floor
 from hitchcock_worker.solver.dense import matrix_network
 from hitchcock_worker.solver.jit import Ints
 from hitchcock_worker.solver.lanes import LaneNetwork
@@ -12,7 +19,7 @@ from hitchcock_worker.solver.lists import NO_PRICE as NO_PRICE
 from hitchcock_worker.solver.matrix import closed_in
 from hitchcock_worker.solver.network import Network, Sides, penalty_for
 from hitchcock_worker.solver.outcome import Reading, current_cost, drop_penalty, read_tree
-from hitchcock_worker.solver.pace import Pace
+from hitchcock_worker.solver.pace import Late, Pace
 from hitchcock_worker.solver.run import Stop, optimise
 from hitchcock_worker.solver.start import Earlier, cold_start, warm_start
 from hitchcock_worker.solver.tree import UNLIMITED
@@ -80,7 +87,7 @@ def solve_matrix(
                 *prices,
                 None,
             )
-    network = matrix_network(Sides.of(*quantities, largest_cost), by_hub, sign)
+    network = matrix_network(Sides.of(*quantities, largest_cost), by_hub, sign, pace.check)
     return _solve(network, swapped, maxit, pace, hint)
 
 
@@ -96,11 +103,13 @@ def solve_lanes(
     hint: Hint | None,
 ) -> Outcome:
     """Minimise over 64-bit `costs`. A capacity of 2**63 - 1 is no limit."""
+    pace.check()
     orders = None
     if supply.size + demand.size >= locality.FEWEST_PLACES:
         rows, columns = orders = locality.neighbours_together(
             *ends, costs, supply.size, demand.size
         )
+        pace.check()
         ends = rows.new[ends[0]], columns.new[ends[1]]
         supply, demand = rows.arrange(supply), columns.arrange(demand)
         hint = hint and Hint(
@@ -113,6 +122,15 @@ def solve_lanes(
     network = LaneNetwork(sides, *_oriented(*ends, swapped), costs, capacities)
     outcome = _solve(network, swapped, maxit, pace, hint)
     return _restored(outcome, *orders) if orders else outcome
+
+
+def unstarted(supply: Ints, demand: Ints, least_cost: int) -> Outcome:
+    """No plan, and a bound that takes no work. Neither 0 nor any cost is below `least_cost`."""
+    offered, wanted = int(supply.sum()), int(demand.sum())
+    prices = np.zeros_like(supply), np.zeros_like(demand)
+    prices[offered > wanted][:] = least_cost
+    plan = np.empty((0, 4), np.int64), np.empty((0, 3), np.int32), supply[:0], demand[:0]
+    return Outcome(Stop.TIME, 0, False, *plan, *prices, least_cost * min(offered, wanted))
 
 
 def _restored(outcome: Outcome, rows: locality.Order, columns: locality.Order) -> Outcome:
@@ -136,31 +154,37 @@ def _with_ends(routes: Ints, sources: Ints, destinations: Ints) -> Ints:
 def _solve(
     network: Network, swapped: bool, maxit: int | None, pace: Pace, hint: Hint | None
 ) -> Outcome:
+    pace.check()
     if hint is None:
         start = cold_start(network, pace)
     else:
         source, destination, state = hint.basis.astype(np.int64).T
         prices = _oriented(hint.source_prices, hint.destination_prices, swapped)
-        start = warm_start(
-            network, Earlier(*_oriented(source, destination, swapped), state, *prices)
-        )
-    tree = start.tree
+        earlier = Earlier(*_oriented(source, destination, swapped), state, *prices)
+        start = warm_start(network, earlier, pace)
+    # A time limit may leave no time for a floor, so one is made beforehand.
+    floor = None if pace.deadline == math.inf else bounds.floor_from(network, start.guess)
+    pace.cost = partial(current_cost, network, start.tree)
 
     def expired(iterations: int) -> bool:
-        return pace.expired(iterations, lambda: current_cost(network, tree))
+        pace.iterations = iterations
+        return pace.expired()
 
-    stop, iterations = optimise(network, start, maxit, expired)
-    reading = read_tree(network, tree, swapped)
-    bound, prices = None, (reading.at_hubs, reading.at_spokes)
-    if stop != Stop.OPTIMAL:
-        floor = _best_floor(network, reading, start.guess, iterations)
+    stop, pace.iterations = optimise(network, start, maxit, expired)
+    reading = read_tree(network, start.tree, swapped)
+    if stop == Stop.OPTIMAL:
+        pace.deadline = math.inf  # The optimum is worth finishing.
+        if reading.feasible:
+            drop_penalty(network, start.tree, reading, swapped)
+        bound, prices = None, (reading.at_hubs, reading.at_spokes)
+        bounds.price_idle_places(network, *prices)
+    else:
+        floor = floor or bounds.floor_from(network, start.guess)
+        floor = _best_floor(network, reading, floor, pace)
         bound, prices = floor.value, (floor.at_hubs, floor.at_spokes)
-    elif reading.feasible:
-        drop_penalty(network, tree, reading, swapped)
-    bounds.price_idle_places(network, *prices)
     return Outcome(
         stop,
-        iterations,
+        pace.iterations,
         reading.feasible,
         reading.shipments,
         reading.basis,
@@ -170,13 +194,15 @@ def _solve(
     )
 
 
-def _best_floor(network: Network, reading: Reading, guess: Ints, iterations: int) -> bounds.Floor:
+def _best_floor(network: Network, reading: Reading, guessed: Floor, pace: Pace) -> Floor:
     """Early on, the guessed prices prove more than the tree's."""
-    floors = [bounds.floor_from(network, guess)]
-    if isinstance(network, LaneNetwork) and network.capacity is not None:
-        floors.append(bounds.floor_with_capacities(network, reading.at_hubs, reading.at_spokes))
-    elif iterations:
-        floors.append(bounds.floor_from(network, reading.at_hubs))
+    floors = [guessed]
+    with suppress(Late):
+        pace.check()
+        if isinstance(network, LaneNetwork) and network.capacity is not None:
+            floors.append(bounds.floor_with_capacities(network, reading.at_hubs, reading.at_spokes))
+        elif pace.iterations:
+            floors.append(bounds.floor_from(network, reading.at_hubs))
     return max(floors, key=lambda floor: floor.value)
 
 

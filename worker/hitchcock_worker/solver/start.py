@@ -33,13 +33,15 @@ def cold_start(network: Network, pace: Pace) -> Start:
     """A greedy plan at guessed prices."""
     price = _guess_prices(network, pace)
     network.prepare(price)
+    pace.check()
     left = network.sides.quantity.copy()
     plan = empty_plan(left.size + network.routes.capacity.size)
     count = network.fill(plan, 0, price, left)
+    pace.check()
     return Start(_grow(network, plan, 0, count, left, left[:0]), price, warm=False)
 
 
-def warm_start(network: Network, earlier: Earlier) -> Start:
+def warm_start(network: Network, earlier: Earlier, pace: Pace) -> Start:
     """As much of the earlier plan as still fits, on the same tree if nothing has changed."""
     sides, offset = network.sides, network.sides.hubs + 1
     price = _earlier_prices(network, earlier)
@@ -48,7 +50,9 @@ def warm_start(network: Network, earlier: Earlier) -> Start:
     tops = np.where(earlier.hub < 0, offset + earlier.spoke, earlier.hub)[~real]
     _, once = np.unique(earlier.spoke[real] * offset + earlier.hub[real], return_index=True)
     hub, spoke, state = (column[real][once] for column in earlier[:3])
+    pace.check()
     found = network.find(hub, spoke)
+    pace.check()
     usable = found.usable & (sides.at_hubs[hub] > 0) & (sides.at_spokes[spoke] > 0)
     full, rest = (
         np.flatnonzero(usable & (state != IN_TREE)),
@@ -68,6 +72,7 @@ def warm_start(network: Network, earlier: Earlier) -> Start:
         filled = plan.flow[: kept.size] == plan.capacity[: kept.size]
         network.routes.direction[plan.route[: kept.size][filled]] = -1
     count = network.fill(plan, kept.size, price, left)
+    pace.check()
     return Start(_grow(network, plan, full.size, count, left, tops), price, warm=True)
 
 
