@@ -20,7 +20,8 @@ def test_no_solve_compiles_after_the_warm_up():
             case = replace(case, costs=case.costs * rng.choice([1, 1000, 10**8]), form="matrix")
             problem = case.problem()
             solve(problem, start_from=solve(problem, maxit=1))
-        solve(Problem.from_lanes([(i, i, 1) for i in range(3000)], [1] * 3000, [1] * 3000))
+        lanes = [(i, (i + step) % 3000, i * step % 7) for i in range(3000) for step in range(4)]
+        solve(Problem.from_lanes(lanes, [1] * 3000, [1] * 3000))
     assert not compilations.buffer
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from benchmarks import families
 from hitchcock import InputError, Problem, Status
 from hitchcock_worker import solve
-from hitchcock_worker.solver import dense, locality, pace, run, small
+from hitchcock_worker.solver import dense, locality, pace, run, sharing, small
 from hitchcock_worker.solving import solve_watched
 from tests.oracle import mixed_case, plain_case
 
@@ -108,6 +108,7 @@ def test_time_may_run_out_at_any_step(seed, slow_clock, monkeypatch):
     monkeypatch.setattr(small, "MOST_PLACES", 0)
     monkeypatch.setattr(dense, "_SMALL", 0)
     monkeypatch.setattr(locality, "FEWEST_PLACES", 0)
+    monkeypatch.setattr(sharing, "FEWEST_HUBS", 0)
     problem = mixed_case(np.random.default_rng(seed), 40, 30).problem()
     full = solve(problem)
     for start in (None, solve(problem, maxit=3)):

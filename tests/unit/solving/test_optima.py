@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 from benchmarks import families
 from hitchcock import Problem, Status
 from hitchcock_worker import solve
-from hitchcock_worker.solver import dense, locality, matrix, small
+from hitchcock_worker.solver import coarse, dense, locality, matrix, sharing, small
+from hitchcock_worker.solver.network import Sides
 from tests.oracle import mixed_case, plain_case
 
 SEEDS = st.integers(0, 2**32)
@@ -62,6 +64,38 @@ def test_renumbered_lanes_agree_with_highs(seed, m, n):
         assert list(result.shipments) == sorted(result.shipments)
         assert proved(problem, start_from=result).iterations == 0
         assert proved(problem, start_from=proved(problem, maxit=1)).total_cost == result.total_cost
+
+
+@settings(max_examples=300)
+@given(SEEDS, st.integers(1, 25), st.integers(1, 25), st.sampled_from([1, 10**9]))
+def test_a_start_from_shares_agrees_with_highs(seed, m, n, factor):
+    case = replace(mixed_case(np.random.default_rng(seed), m, n), cost_places=0, quantity_places=0)
+    limits = None if case.capacities is None else case.capacities * factor
+    quantities = {"supply": case.supply * factor, "demand": case.demand * factor}
+    problem = replace(case, costs=case.costs * factor, capacities=limits, **quantities).problem()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sharing, "FEWEST_HUBS", 0)
+        patch.setattr(small, "MOST_PLACES", 0)
+        patch.setattr(dense, "_SMALL", 100)
+        optimum = case.optimum()
+        assert proved(problem).total_cost == (optimum and optimum * factor**2)
+        proved(problem, maxit=1)
+
+
+def test_sharing_saves_most_iterations_on_lanes(monkeypatch):
+    costs, supply, demand, ends = families.sparse(np.random.default_rng(1), 2000, 10)
+    problem = Problem(sparse.coo_array((costs, ends)), supply, demand)
+    shared = proved(problem)
+    monkeypatch.setattr(sharing, "FEWEST_HUBS", 10**9)
+    assert shared.iterations < proved(problem).iterations / 4
+
+
+@pytest.mark.parametrize(("m", "n"), [(300, 300), (100, 6000)])
+def test_a_likeness_is_made_only_where_costs_have_a_pattern(m, n):
+    for family, has_pattern in ((families.distances, True), (families.uniform, False)):
+        costs, supply, demand, _ = family(np.random.default_rng(1), m, n)
+        network = dense.matrix_network(Sides.of(supply, demand, int(costs.max())), costs, 1)
+        assert (coarse.shrink(network) is not None) == has_pattern
 
 
 @given(SEEDS, st.integers(1, 90), st.integers(1, 90))

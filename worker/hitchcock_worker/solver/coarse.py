@@ -21,7 +21,8 @@ _FEWEST_SPOKES = 200
 _MOST_CELLS = 1 << 20
 _MOST_PAIRS = 1 << 23
 # Costs have a pattern if places differ this many times less from their match than from any place.
-_LIKENESS = 3
+_LIKENESS = 2
+_SAMPLE = 128
 
 
 class Likeness(NamedTuple):
@@ -42,11 +43,10 @@ def shrink(network: DenseNetwork) -> Likeness | None:
         _heavy_first(hubs, sides.at_hubs, hub_count),
         _heavy_first(spokes, sides.at_spokes, spoke_count),
     )
-    from_hubs = costs[hubs, spokes[-LANDMARKS:, None]]
-    hub_match, alike = _match(from_hubs, hub_count, sides.largest_cost)
-    if not alike:
+    spoke_match = _match(costs[hubs[-LANDMARKS:, None], spokes], spoke_count, sides.largest_cost)
+    if hubs.size >= 2 * LANDMARKS and not _alike(network, hubs, spokes, spoke_match, spoke_count):
         return None
-    spoke_match, _ = _match(costs[hubs[-LANDMARKS:, None], spokes], spoke_count, sides.largest_cost)
+    hub_match = _match(costs[hubs, spokes[-LANDMARKS:, None]], hub_count, sides.largest_cost)
     hubs, at_hubs = _merge(hubs, hub_count, hub_match, sides.at_hubs)
     spokes, at_spokes = _merge(spokes, spoke_count, spoke_match, sides.at_spokes)
     merged = Sides.of(at_hubs, at_spokes, sides.largest_cost)
@@ -67,18 +67,30 @@ def _heavy_first(places: Ints, quantity: Ints, count: int) -> Ints:
     return places[(own <= least).argsort(kind="stable")]
 
 
-def _match(costs: Ints, count: int, largest: int) -> tuple[Ints, bool]:
-    """For each column, the most alike of the first `count`; and whether they are really alike."""
+def _match(costs: Ints, count: int, largest: int) -> Ints:
+    """For each column, the most alike of the first `count`."""
+    nearest, distance = np.zeros((2, costs.shape[1]), np.int16)
+    find_nearest(_features(costs, largest), count, nearest, distance)
+    nearest[:count] = np.arange(count)
+    return nearest
+
+
+def _alike(network: DenseNetwork, hubs: Ints, spokes: Ints, match: Ints, count: int) -> bool:
+    """Judged by other landmarks, since among many places some match on any eight by chance."""
+    sample = np.arange(count, spokes.size)[:_SAMPLE]
+    others = hubs[-2 * LANDMARKS : -LANDMARKS, None]
+    costs = network.matrix.costs[others, spokes[np.r_[sample, match[sample], sample - count]]]
+    own, matched, unrelated = np.split(_features(costs, network.sides.largest_cost), 3, 1)
+    return bool(_LIKENESS * np.abs(own - matched).sum() <= np.abs(own - unrelated).sum())
+
+
+def _features(costs: Ints, largest: int) -> Ints:
+    """Each column less its mean, in ten bits and a sign: eight differences then fit in sixteen."""
     scaled = np.minimum(costs.astype(np.int64), largest)
     scaled -= scaled.sum(0) // len(scaled)
-    # Ten bits and a sign, so that a sum of eight differences fits in sixteen.
     features = np.zeros((LANDMARKS, scaled.shape[1]), np.int16)
     features[: len(scaled)] = scaled >> max(0, int(np.abs(scaled).max()).bit_length() - 10)
-    nearest, distance = np.zeros((2, scaled.shape[1]), np.int16)
-    find_nearest(features, count, nearest, distance)
-    nearest[:count] = np.arange(count)
-    to_any = np.abs(features[:, count:] - features[:, : distance.size - count]).sum()
-    return nearest, bool(_LIKENESS * distance[count:].sum() <= to_any)
+    return features
 
 
 def _merge(places: Ints, count: int, match: Ints, quantity: Ints) -> tuple[Ints, Ints]:

@@ -9,13 +9,14 @@ import numpy as np
 from numba.core import event
 
 from hitchcock_worker.solver.coarse import LANDMARKS, find_nearest
-from hitchcock_worker.solver.dense import DenseNetwork
+from hitchcock_worker.solver.dense import DenseNetwork, matrix_network
 from hitchcock_worker.solver.locality import neighbours_together
 from hitchcock_worker.solver.matrix import CostMatrix
 from hitchcock_worker.solver.network import Sides
 from hitchcock_worker.solver.pace import Pace
+from hitchcock_worker.solver.sharing import share_out
 from hitchcock_worker.solver.solve import Hint, solve_lanes, solve_matrix
-from hitchcock_worker.solver.start import cold_start
+from hitchcock_worker.solver.start import cold_start, shared_start
 
 _LOCK = threading.Lock()
 
@@ -59,6 +60,9 @@ def _use_every_kernel() -> None:
         network.refresh(cold_start(network, Pace()).tree)
         network.prepare(ends << 40)
         network.hub_prices(ends << 40)
+    small = matrix_network(Sides.of(ones, ones, 1), costs, 1)
+    if shares := share_out(small, small.rough_prices(), Pace()):
+        shared_start(small, shares, Pace())
     features = np.zeros((LANDMARKS, 2), np.int16)
     find_nearest(features, 1, features[0], features[1])
 

@@ -6,7 +6,7 @@ whatever the order, the partly used routes form no cycle and each part has one p
 
 import numpy as np
 
-from hitchcock_worker.solver.jit import Ints, kernel, shared, signed, step
+from hitchcock_worker.solver.jit import Indices, Ints, kernel, shared, signed, step
 from hitchcock_worker.solver.lists import NO_PRICE
 from hitchcock_worker.solver.planting import Plan
 from hitchcock_worker.solver.routes import RouteList, group_of, two_cheapest
@@ -107,6 +107,38 @@ def ship_from_leaves(
             _ship(plan, at, left)
 
 
+@kernel
+def choose_forest(
+    plan: Plan,
+    routes: RouteList,
+    ranking: Indices,
+    spokes: Indices,
+    full: int,
+    leader: Ints,
+    degree: Ints,
+) -> int:
+    """Plan the first `full` routes, then each other that closes no cycle. Returns how many.
+
+    A route from the root or to the sink is not planned, but gives its other end a `degree`.
+    Each node starts as its own `leader`.
+    """
+    root, sink, count = leader.size - routes.start.size, leader.size - 1, 0
+    leader[sink] = root
+    for at, route in enumerate(ranking):
+        hub, spoke = signed(routes.hub[route]), signed(spokes[at])
+        if at >= full:
+            one, other = _leader_of(leader, hub), _leader_of(leader, spoke)
+            if one == other:
+                continue
+            leader[other] = one
+        if hub == root or spoke == sink:
+            degree[spoke if hub == root else hub] = 2
+        else:
+            _note(plan, count, routes, route, spoke)
+            count += 1
+    return count
+
+
 @shared
 def empty_plan(room: int) -> Plan:
     nodes, values = np.empty((2, room), np.uint32), np.empty((4, room), np.int64)
@@ -120,10 +152,23 @@ def _is_free(routes: RouteList, route: int, left: Ints) -> bool:
 
 
 @step
-def _take(plan: Plan, at: int, routes: RouteList, route: int, spoke: int, left: Ints) -> int:
+def _leader_of(leader: Ints, node: int) -> int:
+    while leader[node] != node:
+        leader[node] = leader[leader[node]]
+        node = leader[node]
+    return node
+
+
+@step
+def _note(plan: Plan, at: int, routes: RouteList, route: int, spoke: int) -> None:
     plan.hub[at], plan.spoke[at] = routes.hub[route], spoke
     plan.cost[at], plan.route[at] = routes.cost[route], route
     plan.capacity[at] = routes.capacity[route] if routes.capacity.size else UNLIMITED
+
+
+@step
+def _take(plan: Plan, at: int, routes: RouteList, route: int, spoke: int, left: Ints) -> int:
+    _note(plan, at, routes, route, spoke)
     _ship(plan, at, left)
     if plan.flow[at] == plan.capacity[at]:
         routes.direction[route] = -1

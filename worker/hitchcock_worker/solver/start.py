@@ -6,7 +6,7 @@ import numpy as np
 
 from hitchcock_worker.solver import coarse
 from hitchcock_worker.solver.dense import DenseNetwork, matrix_network
-from hitchcock_worker.solver.greedy import empty_plan, ship_from_leaves
+from hitchcock_worker.solver.greedy import choose_forest, empty_plan, ship_from_leaves
 from hitchcock_worker.solver.jit import Ints
 from hitchcock_worker.solver.lists import NO_PRICE
 from hitchcock_worker.solver.network import Network
@@ -14,6 +14,7 @@ from hitchcock_worker.solver.outcome import IN_TREE, read_tree
 from hitchcock_worker.solver.pace import Pace
 from hitchcock_worker.solver.planting import Plan, plant
 from hitchcock_worker.solver.run import Start, Stop, optimise
+from hitchcock_worker.solver.sharing import Shares, share_out, worth_sharing
 from hitchcock_worker.solver.tree import NO_ROUTE, Tree, empty_tree
 
 
@@ -30,15 +31,25 @@ class Earlier(NamedTuple):
 
 
 def cold_start(network: Network, pace: Pace) -> Start:
-    """A greedy plan at guessed prices."""
-    price = _guess_prices(network, pace)
+    """A plan at guessed prices: those of a small likeness, of sharing, or rough ones."""
+    guess = _prices_of_likeness(network, pace)
+    price = network.rough_prices() if guess is None else guess
     network.prepare(price)
     pace.check()
-    left = network.sides.quantity.copy()
-    plan = empty_plan(left.size + network.routes.capacity.size)
-    count = network.fill(plan, 0, price, left)
+    sharing = guess is None and worth_sharing(network.sides)
+    if sharing and (shares := share_out(network, price, pace)):
+        return shared_start(network, shares, pace)
+    plan, degree = _room(network, 0)
+    return Start(_grow(network, plan, 0, 0, degree, price, pace), price, warm=False)
+
+
+def shared_start(network: Network, shares: Shares, pace: Pace) -> Start:
+    """A plan on the routes with the largest shares, as far as they go."""
     pace.check()
-    return Start(_grow(network, plan, 0, count, left, left[:0]), price, warm=False)
+    price = _with_root(network, shares.price)
+    plan, degree = _room(network, network.sides.quantity.size)
+    count = choose_forest(plan, network.routes, *shares[1:], np.arange(degree.size), degree)
+    return Start(_grow(network, plan, shares.full, count, degree, price, pace), price, warm=False)
 
 
 def warm_start(network: Network, earlier: Earlier, pace: Pace) -> Start:
@@ -60,41 +71,52 @@ def warm_start(network: Network, earlier: Earlier, pace: Pace) -> Start:
     )
     kept = np.concatenate([full, rest])
 
-    left = sides.quantity.copy()
-    plan = empty_plan(kept.size + left.size + network.routes.capacity.size)
+    plan, degree = _room(network, kept.size)
     known = hub, offset + spoke, np.zeros_like(hub), found.cost, found.capacity, found.route
     for column, values in zip(plan, known, strict=True):
         column[: kept.size] = values[kept]
-    degree = np.zeros_like(left)
     degree[tops] = 2
-    ship_from_leaves(plan, full.size, kept.size, left, degree, np.zeros_like(left))
-    if network.routes.direction.size:
-        filled = plan.flow[: kept.size] == plan.capacity[: kept.size]
-        network.routes.direction[plan.route[: kept.size][filled]] = -1
-    count = network.fill(plan, kept.size, price, left)
+    return Start(_grow(network, plan, full.size, kept.size, degree, price, pace), price, warm=True)
+
+
+def _room(network: Network, routes: int) -> tuple[Plan, Ints]:
+    """A plan with room for so many routes and for greedy ones, and each node's starting degree."""
+    nodes = network.sides.quantity.size
+    return empty_plan(routes + nodes + network.routes.capacity.size), np.zeros(nodes, np.int64)
+
+
+def _grow(
+    network: Network, plan: Plan, spare: int, count: int, degree: Ints, price: Ints, pace: Pace
+) -> Tree:
+    """Ship on the plan's `count` routes, the first `spare` at once, and then the rest greedily.
+
+    A node with a starting `degree` should be the one of its part that keeps what is left.
+    """
+    sides, direction = network.sides, network.routes.direction
+    left, tops = sides.quantity.copy(), np.flatnonzero(degree)
+    if count:
+        ship_from_leaves(plan, spare, count, left, degree, np.zeros_like(left))
+    if direction.size:
+        direction[plan.route[:count][plan.flow[:count] == plan.capacity[:count]]] = -1
+    count = network.fill(plan, count, price, left)
     pace.check()
-    return Start(_grow(network, plan, full.size, count, left, tops), price, warm=True)
-
-
-def _grow(network: Network, plan: Plan, spare: int, count: int, left: Ints, tops: Ints) -> Tree:
-    sides = network.sides
     tree = empty_tree(sides.hubs, sides.spokes)
     penalties = (sides.penalty, 0) if sides.surplus < 0 else (0, sides.penalty)
     scratch = np.empty(2 * left.size + 2 * count + 2, np.uint32)
     plant(tree, plan, spare, count, sides.quantity, left, tops, *penalties, scratch)
-    if network.routes.direction.size:
-        network.routes.direction[tree.route[tree.route != NO_ROUTE]] = 0
+    if direction.size:
+        direction[tree.route[tree.route != NO_ROUTE]] = 0
     return tree
 
 
-def _guess_prices(network: Network, pace: Pace) -> Ints:
-    """The optimal prices of a small likeness where there is one, else row and column reduction."""
+def _prices_of_likeness(network: Network, pace: Pace) -> Ints | None:
+    """Hub prices from the optimum of a small likeness, where there is one."""
     if not isinstance(network, DenseNetwork):
-        return network.rough_prices()
+        return None
     if pace.expired():
         return np.zeros(network.sides.hubs + 1, np.int64)
     if (likeness := coarse.shrink(network)) is None:
-        return network.rough_prices()
+        return None
     small = matrix_network(likeness.sides, likeness.costs, network.matrix.sign)
     start = cold_start(small, pace)
     stop, _ = optimise(small, start, None, lambda _: pace.expired())
@@ -102,7 +124,7 @@ def _guess_prices(network: Network, pace: Pace) -> Ints:
     if stop != Stop.OPTIMAL:
         return np.zeros(network.sides.hubs + 1, np.int64)
     if not reading.feasible:
-        return network.rough_prices()
+        return None
     at_spokes = np.full(network.sides.spokes, NO_PRICE)
     at_spokes[likeness.spokes] = reading.at_spokes
     return _with_root(network, network.hub_prices(at_spokes))
