@@ -80,14 +80,16 @@ class ReadOptions:
             say("Reading the problem from the keyboard. End it with Ctrl-D.")
         return read(file, on_note=say, **self._keywords())
 
-    def read_quantities(self, problem: "Problem") -> tuple[list[Any] | None, list[Any] | None]:
+    def read_quantities(
+        self, problem: "Problem", name: str
+    ) -> tuple[list[Any] | None, list[Any] | None]:
         """Read only `--supply` and `--demand`, in the order of the problem's places."""
         from hitchcock.files.reading import read_quantities
         from hitchcock.files.reading.hints import Hints
 
         columns = self._keywords()["columns"]
         hints = Hints(columns=columns, decimal_mark=self.decimal_mark, encoding=self.encoding)
-        return read_quantities(problem, self.supply, self.demand, hints, say)
+        return read_quantities(problem, name, self.supply, self.demand, hints, say)
 
     def _keywords(self) -> dict[str, Any]:
         keywords = dict(vars(self))

@@ -10,7 +10,7 @@ from typer import Argument, BadParameter, Exit, Option, Typer
 from hitchcock.cli.options import ListFormat, Listing, Timeout, Url, add_command
 from hitchcock.cli.outputs import OutputOptions, exit_status
 from hitchcock.cli.progress import Waiting, activity
-from hitchcock.cli.terminal import ExitStatus, complain, print_json, print_table, say
+from hitchcock.cli.terminal import ExitStatus, complain, money, print_json, print_table, say
 from hitchcock.errors import HitchcockError, JobCancelled, JobFailed, ServiceUnavailable
 from hitchcock.files.display import shown
 
@@ -77,7 +77,7 @@ def _details(job: "JobInfo") -> list[tuple[str, object]]:
         ("State", job.state),
         ("Progress", job.progress and activity(job)),
         ("Status", _status(job)),
-        ("Total", _total(job)),
+        ("Total", money(job.total_cost)),
         ("Iterations", job.iterations),
         ("Reason", job.reason),
         ("Schedule", job.schedule),
@@ -95,14 +95,6 @@ def _status(job: "JobInfo") -> str | None:
     from hitchcock.files.writing.plan import status_words
 
     return None if job.status is None else status_words(job.status)
-
-
-def _total(job: "JobInfo") -> str | None:
-    from hitchcock.exact import spell
-    from hitchcock.files.writing.plan import optional_money
-
-    total = optional_money(job.total_cost)
-    return None if total is None else spell(total)
 
 
 def result(
@@ -154,7 +146,9 @@ def jobs(
     if format == ListFormat.JSON:
         print_json({"jobs": [job.to_dict() for job in page], "cursor": page.cursor})
     elif page:
-        rows = ((j.id, j.state, j.queue, j.submitted, _total(j), _outcome(j)) for j in page)
+        rows = (
+            (j.id, j.state, j.queue, j.submitted, money(j.total_cost), _outcome(j)) for j in page
+        )
         print_table(
             ["Job", "State", "Queue", "Submitted", "Total", "Outcome"], rows, right=["Total"]
         )

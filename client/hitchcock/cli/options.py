@@ -2,12 +2,14 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from enum import StrEnum
 from typing import Annotated, Any
 
 from typer import Option, Typer
+from typer.core import TyperCommand
 
 
 class Priority(StrEnum):
@@ -55,6 +57,14 @@ class SolveOptions:
         return {name: value for name, value in given.items() if value is not None}
 
 
+class _Command(TyperCommand):
+    def get_help(self, ctx: Any) -> str:
+        """Without the Python types that Typer puts after the names of arguments."""
+        return re.sub(
+            r"<(str|list\[str\])>", lambda kind: " " * len(kind[0]), super().get_help(ctx)
+        )
+
+
 def command_group(summary: str, *examples: str) -> Typer:
     """A command that has commands of its own."""
     return Typer(
@@ -74,7 +84,7 @@ def add_command(group: Typer, name: str, function: Callable[..., None], *example
 
     A parameter whose type is a dataclass, such as `SolveOptions`, stands for all its fields.
     """
-    group.command(name, epilog=_examples(examples))(_with_fields_as_options(function))
+    group.command(name, cls=_Command, epilog=_examples(examples))(_with_fields_as_options(function))
 
 
 def _examples(lines: tuple[str, ...]) -> str:

@@ -49,7 +49,7 @@ def put(
         else:
             _check_only_quantities(reading)
             problem = client.problems.get(name)
-            supply, demand = reading.read_quantities(problem)
+            supply, demand = reading.read_quantities(problem, name)
             # By name, in case another version with its places in another order comes first.
             stored = client.problems.update(
                 name,

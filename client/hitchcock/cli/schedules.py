@@ -13,7 +13,7 @@ from hitchcock.cli.options import (
     add_command,
     command_group,
 )
-from hitchcock.cli.terminal import print_json, print_table, say
+from hitchcock.cli.terminal import money, print_json, print_table, say
 from hitchcock.cli.timing import local, next_run, outcome, schedule_table, span
 from hitchcock.files.display import figure
 
@@ -194,8 +194,8 @@ def _run_row(run: "Run[Job]", schedule: "Schedule") -> tuple[object, ...]:
     return (
         local(run.due, schedule),
         outcome(run),
-        run.total_cost,
-        None if run.cost_change is None else _signed(run.cost_change),
+        money(run.total_cost),
+        "+" * ((run.cost_change or 0) > 0) + (money(run.cost_change) or ""),
         run.problem_version,
         None if run.problem_age is None else span(run.problem_age),
         run.job and run.job.id,

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
+from decimal import Decimal
 from enum import IntEnum
 
 from hitchcock.files.display import as_options, columns, printable
@@ -50,3 +51,12 @@ def print_json(value: object) -> None:
 
 def _plain(value: object) -> str:
     return value.isoformat() if isinstance(value, datetime) else str(value)
+
+
+def money(total: int | Decimal | None) -> str | None:
+    """A total as a plan shows it."""
+    from hitchcock.exact import spell
+    from hitchcock.files.writing.plan import optional_money
+
+    total = optional_money(total)
+    return None if total is None else spell(total)

@@ -16,7 +16,11 @@ def unpack(data: Buffer, what: str, **options: Any) -> Any:
     try:
         return msgpack.unpackb(data, use_list=False, **options)
     except (ValueError, TypeError, ArithmeticError, msgpack.UnpackException) as error:
-        cause = str(error) or type(error).__name__
+        cause = str(error).rstrip(".") or type(error).__name__
+        if isinstance(error, msgpack.ExtraData):
+            cause = f"{len(error.extra):,} more bytes follow its end"
+        elif "incomplete input" in cause:
+            cause = "it is cut short"
         raise InputError(f"The {what} is not valid msgpack: {cause[:100]}.") from None
 
 

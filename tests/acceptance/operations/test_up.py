@@ -56,6 +56,6 @@ def test_the_commands_of_the_schedules_page_work_on_it(shell):
     page = (ROOT / "docs" / "schedules.md").read_text()
     done = shell.run("sh", "-ec", "".join(re.findall(r"```sh\n(.*?)```", page, re.S)))
     assert len(re.findall(r"^\w{3} [\d-]{10} 05:00:00 CES?T$", done.stdout, re.M)) == 6
-    assert re.search(r"optimal +56,735.0+ +-1,775.0+ +2 ", done.stdout)
+    assert re.search(r"optimal +56735\.00 +-1775\.00 +2 ", done.stdout)
     assert re.search(r"^From +To +Before +Now +Change$", done.stdout, re.M)
     assert (shell.home / "plan.xlsx").read_bytes().startswith(b"PK")

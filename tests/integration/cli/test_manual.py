@@ -42,6 +42,7 @@ def test_every_command_has_help_with_an_example(words):
     assert run.status == 0
     described, _, examples = run.out.partition("Example")
     assert " ".join(["hitchcock", *words]) in examples
+    assert "str>" not in described and "[str]" not in described
     if "Commands:" not in described:
         own = [line for line in examples.splitlines() if f"hitchcock {' '.join(words)}" in line]
         assert all(option in described for option in re.findall(r"--[a-z-]+", "".join(own)))

@@ -144,3 +144,11 @@ def test_mutated_fields_are_refused_or_solved_correctly(seed, packed, data):
         holder, key = inner, data.draw(st.sampled_from(keys))
     holder[key] = data.draw(JUNK)
     refused_or_proved(msgpack.packb(fields))
+
+
+def test_a_cut_or_padded_problem_is_refused_in_plain_words():
+    data = wire.encode_problem(Problem([[1]], [1], [1]))
+    with pytest.raises(InputError, match=r"msgpack: it is cut short\.$"):
+        wire.decode_problem(data[:-1])
+    with pytest.raises(InputError, match=r"msgpack: 2 more bytes follow its end\.$"):
+        wire.decode_problem(data + b"\r\n")

@@ -70,12 +70,17 @@ def read(
 
 
 def read_quantities(
-    problem: Problem, supply: Source | None, demand: Source | None, hints: Hints, on_note: OnNote
+    problem: Problem,
+    name: str,
+    supply: Source | None,
+    demand: Source | None,
+    hints: Hints,
+    on_note: OnNote,
 ) -> tuple[list[Any] | None, list[Any] | None]:
     """Only supplies and demands, in the order of a problem's places."""
     gathering = Gathering(hints, {"supply": supply, "demand": demand})
     with _telling(gathering.notes, on_note):
-        arrays = gathering.quantities(problem, "the problem")
+        arrays = gathering.quantities(problem, name)
     found = {noun: values.tolist() for noun, values in arrays.items()}
     return found.get("supply"), found.get("demand")
 
