@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from hitchcock.collector import uncollected
 from hitchcock.errors import VerificationError
 from hitchcock.exact import ABSENT, Integers, Number, spell, unscale
 from hitchcock.model import Model
@@ -65,6 +66,7 @@ def _check_solve(result: Result, model: Model) -> None:
         raise _wrong(f"the plan is not proved optimal, as the bound is {spell(bound)}")
 
 
+@uncollected
 def _plan_cost(result: Result, model: Model) -> int:
     """Check that the plan keeps every constraint, and return its cost."""
     starts, ends, amounts, prices = list(zip(*result.shipments, strict=True)) or [()] * 4

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hitchcock.collector import uncollected
 from hitchcock.exact import Integers, Number, numbers_of, spell, widen
 from hitchcock.model import Model
 from hitchcock.options import check_limits
@@ -145,6 +146,7 @@ def _verdict(
     return fields
 
 
+@uncollected
 def _plan(model: Model, outcome: Outcome) -> dict[str, Any]:
     sources, destinations, quantities, costs = outcome.shipments.T.tolist()
     if model.maximize:

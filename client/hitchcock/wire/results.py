@@ -6,6 +6,7 @@ from typing import Any
 
 import msgpack
 
+from hitchcock.collector import uncollected
 from hitchcock.errors import InputError
 from hitchcock.exact import Number, spell
 from hitchcock.result import FIELDS, Bottleneck, Result, Shipment, Status, result_of
@@ -28,6 +29,7 @@ def encode_result(result: Result) -> bytes:
     return data
 
 
+@uncollected
 def decode_result(data: Buffer) -> Result:
     fields = unpack(data, "result", ext_hook=_from_extension)
     check_version(fields, "result")
