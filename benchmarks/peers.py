@@ -16,8 +16,8 @@ Run = Callable[[], Callable[[], int | None]]
 """Solves, and returns a way to read the optimum afterwards: None if the solver gave up."""
 
 
-def problem_of(instance: Instance) -> Problem:
-    return Problem(_table(instance), instance.supply, instance.demand)
+def problem_of(instance: Instance, capacities: int | None = None) -> Problem:
+    return Problem(_table(instance), instance.supply, instance.demand, capacities=capacities)
 
 
 def hitchcock(instance: Instance) -> Run:

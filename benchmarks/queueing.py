@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
@@ -61,13 +62,8 @@ def large_job(server: Server) -> Iterator[Row]:
 
 
 def scaling(server: Server) -> Iterator[Row]:
-    # Sparse lanes take much solving for few bytes, so the client and Redis need no core.
-    problems = [problem_of(sparse(np.random.default_rng(1), n=10_000, each=20))] * 8
-
-    def solve_all(client: Client, queue: str) -> None:
-        for job in [client.submit(problem, queue=queue) for problem in problems]:
-            job.result().raise_for_status()
-
+    # With capacities, the same lanes take several times as much solving for about as many bytes.
+    lanes = sparse(np.random.default_rng(1), n=20_000, each=20)
     with (
         Worker(server.url, concurrency=1, queues="one"),
         Worker(server.url, concurrency=2, queues="two"),
@@ -75,19 +71,23 @@ def scaling(server: Server) -> Iterator[Row]:
         ProcessPoolExecutor(1, get_context("spawn"), warm_up) as bare_one,
         ProcessPoolExecutor(2, get_context("spawn"), warm_up) as bare_two,
     ):
-        times = _race(
-            5,
-            lambda: solve_all(client, "two"),
-            lambda: solve_all(client, "one"),
-            lambda: list(bare_two.map(_cost, problems)),
-            lambda: list(bare_one.map(_cost, problems)),
-        )
-    for name, (two, one) in (
-        ("Jobs of 200,000 lanes, two processes", times[:2]),
-        ("The same with no queue: the machine's limit", times[2:]),
-    ):
-        rates = f"{len(problems) / two:.1f} a second", f"one: {len(problems) / one:.1f} a second"
-        yield name, *rates, _times(one / two)
+
+        def queued(problems: list[Problem], queue: str) -> None:
+            for job in [client.submit(problem, queue=queue) for problem in problems]:
+                job.result().raise_for_status()
+
+        def bare(problems: list[Problem], pool: ProcessPoolExecutor) -> None:
+            list(pool.map(_cost, problems))
+
+        for name, problems in (
+            ("400,000 lanes", [problem_of(lanes)] * 8),
+            ("400,000 lanes with capacities", [problem_of(lanes, capacities=40)] * 8),
+        ):
+            ways = (queued, "two"), (queued, "one"), (bare, bare_two), (bare, bare_one)
+            two, one, *alone = _race(5, *(partial(run, problems, on) for run, on in ways))
+            rates = (f"{len(problems) / seconds:.1f} a second" for seconds in (two, one))
+            ratio = f"{_times(one / two)} ({alone[1] / alone[0]:.2f} with no queue)"
+            yield f"{name}, two processes", next(rates), f"one: {next(rates)}", ratio
 
 
 def _cost(problem: Problem) -> object:
