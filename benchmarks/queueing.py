@@ -63,7 +63,7 @@ def large_job(server: Server) -> Iterator[Row]:
 
 def scaling(server: Server) -> Iterator[Row]:
     # With capacities, the same lanes take several times as much solving for about as many bytes.
-    lanes = sparse(np.random.default_rng(1), n=20_000, each=20)
+    lanes = sparse(np.random.default_rng(1), n=5000, each=20)
     with (
         Worker(server.url, concurrency=1, queues="one"),
         Worker(server.url, concurrency=2, queues="two"),
@@ -80,11 +80,11 @@ def scaling(server: Server) -> Iterator[Row]:
             list(pool.map(_cost, problems))
 
         for name, problems in (
-            ("400,000 lanes", [problem_of(lanes)] * 8),
-            ("400,000 lanes with capacities", [problem_of(lanes, capacities=40)] * 8),
+            ("100,000 lanes", [problem_of(lanes)] * 20),
+            ("100,000 lanes with capacities", [problem_of(lanes, capacities=40)] * 20),
         ):
             ways = (queued, "two"), (queued, "one"), (bare, bare_two), (bare, bare_one)
-            two, one, *alone = _race(5, *(partial(run, problems, on) for run, on in ways))
+            two, one, *alone = _race(9, *(partial(run, problems, on) for run, on in ways))
             rates = (f"{len(problems) / seconds:.1f} a second" for seconds in (two, one))
             ratio = f"{_times(one / two)} ({alone[1] / alone[0]:.2f} with no queue)"
             yield f"{name}, two processes", next(rates), f"one: {next(rates)}", ratio
