@@ -29,7 +29,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, event: event.Event) -> None:
         if self.began is None:
             self.began = monotonic()
-            _say("Compiling the solver for this processor, once. That takes about 20 s.")
+            _say("Compiling the solver for this processor, once. That takes 20 to 30 s.")
 
     def on_end(self, event: event.Event) -> None:
         """Only the first start matters."""
