@@ -324,3 +324,8 @@ def test_a_mangled_file_raises_nothing_but_input_error(example):
         except InputError:
             refused += 1
     assert refused
+
+
+def test_each_way_to_read_an_unclear_file_is_offered_once():
+    choices = refusal("2 3,1\n60 40,2\n20 35 45,3\n12 7 9,4\n5 14 6,5\n").split("; or ")
+    assert len(choices) == len(set(choices)) > 1

@@ -135,7 +135,7 @@ def choose_outline(frame: Frame, sizes: Sizes, hints: Hints) -> Outline:
     best += [
         outline
         for outline, rank in zip(outlines, ranks, strict=True)
-        if rank[:-1] == max(ranks)[:-1] and outline.imbalance() < best[0].imbalance()
+        if max(ranks)[:-1] < rank < max(ranks) and outline.imbalance() < best[0].imbalance()
     ]
     if len(best) > 1 and not best[0].gaps():
         choices = "; or ".join(outline.options() for outline in best[:4])
