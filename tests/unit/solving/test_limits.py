@@ -1,5 +1,7 @@
 import itertools
 import math
+import weakref
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -8,6 +10,8 @@ from hypothesis import strategies as st
 
 from benchmarks import families
 from hitchcock import InputError, Problem, Status
+from hitchcock.collector import uncollected
+from hitchcock.problem import model_of
 from hitchcock_worker import solve
 from hitchcock_worker.solver import dense, locality, pace, run, sharing, small
 from hitchcock_worker.solving import solve_watched
@@ -140,3 +144,18 @@ def test_a_watcher_can_end_the_solve(slow_clock):
 
     with pytest.raises(KeyboardInterrupt):
         solve_watched(LARGE, watch=watch)
+
+
+@pytest.mark.parametrize("stopped", [False, True])
+@uncollected
+def test_a_matrix_is_freed_after_its_solve_without_the_cycle_collector(stopped, slow_clock):
+    def watch(iterations, cost):
+        if stopped and iterations:
+            raise KeyboardInterrupt
+
+    problem = Problem(*families.distances(np.random.default_rng(1), 300, 300)[:3])
+    costs = weakref.ref(model_of(problem).routes.costs)
+    with suppress(KeyboardInterrupt):
+        solve_watched(problem, watch=watch)
+    del problem
+    assert costs() is None

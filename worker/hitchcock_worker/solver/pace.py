@@ -19,15 +19,19 @@ class Late(Exception):
 class Pace:
     def __init__(self, deadline: float | None = None, watch: Watch | None = None) -> None:
         self.deadline = math.inf if deadline is None else deadline
-        self.iterations = 0
-        self.cost: Callable[[], int | None] = lambda: None
+        self._progress: tuple[int, int | None] = 0, None
         self._watch = watch
         self._next_report = monotonic() + _REPORT_EVERY
 
-    def expired(self) -> bool:
-        """Report if that is due, and say whether the time is up."""
+    def expired(self, iterations: int = 0, cost: Callable[[], int | None] | None = None) -> bool:
+        """Report if that is due, and say whether the time is up.
+
+        Without a way to find the `cost`, the last report is repeated.
+        """
         if self._watch and monotonic() >= self._next_report:
-            self._watch(self.iterations, self.cost())
+            if cost:
+                self._progress = iterations, cost()
+            self._watch(*self._progress)
             self._next_report = monotonic() + _REPORT_EVERY
         return monotonic() >= self.deadline
 

@@ -5,7 +5,6 @@ A solve raises `Late` if its time runs out before it has a first plan and a boun
 
 import math
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -164,13 +163,11 @@ def _solve(
         start = warm_start(network, earlier, pace)
     # A time limit may leave no time for a floor, so one is made beforehand.
     floor = None if pace.deadline == math.inf else bounds.floor_from(network, start.guess)
-    pace.cost = partial(current_cost, network, start.tree)
 
     def expired(iterations: int) -> bool:
-        pace.iterations = iterations
-        return pace.expired()
+        return pace.expired(iterations, lambda: current_cost(network, start.tree))
 
-    stop, pace.iterations = optimise(network, start, maxit, expired)
+    stop, iterations = optimise(network, start, maxit, expired)
     reading = read_tree(network, start.tree, swapped)
     if stop == Stop.OPTIMAL:
         pace.deadline = math.inf  # The optimum is worth finishing.
@@ -180,11 +177,11 @@ def _solve(
         bounds.price_idle_places(network, *prices)
     else:
         floor = floor or bounds.floor_from(network, start.guess)
-        floor = _best_floor(network, reading, floor, pace)
+        floor = _best_floor(network, reading, floor, iterations, pace)
         bound, prices = floor.value, (floor.at_hubs, floor.at_spokes)
     return Outcome(
         stop,
-        pace.iterations,
+        iterations,
         reading.feasible,
         reading.shipments,
         reading.basis,
@@ -194,14 +191,16 @@ def _solve(
     )
 
 
-def _best_floor(network: Network, reading: Reading, guessed: Floor, pace: Pace) -> Floor:
+def _best_floor(
+    network: Network, reading: Reading, guessed: Floor, iterations: int, pace: Pace
+) -> Floor:
     """Early on, the guessed prices prove more than the tree's."""
     floors = [guessed]
     with suppress(Late):
         pace.check()
         if isinstance(network, LaneNetwork) and network.capacity is not None:
             floors.append(bounds.floor_with_capacities(network, reading.at_hubs, reading.at_spokes))
-        elif pace.iterations:
+        elif iterations:
             floors.append(bounds.floor_from(network, reading.at_hubs))
     return max(floors, key=lambda floor: floor.value)
 
