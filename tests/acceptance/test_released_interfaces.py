@@ -1,11 +1,11 @@
-"""A program written against a release keeps working: its names, parameters and flags remain."""
+"""A program written against a release keeps working: its names, flags and routes all remain."""
 
 import json
 from pathlib import Path
 
 import pytest
 
-from tests.support.interfaces import flags, python_interfaces
+from tests.support.interfaces import flags, python_interfaces, routes
 
 RELEASES = sorted((Path(__file__).parents[1] / "golden").glob("interfaces-v*.json"))
 
@@ -15,11 +15,11 @@ def released(request):
     return json.loads(request.param.read_text())
 
 
-def test_every_command_keeps_its_flags(released):
-    now = flags()
-    commands = {name: old for name, old in released.items() if "." not in name}
-    assert "hitchcock solve" in commands
-    lost = {name: set(old) - set(now[name]) for name, old in commands.items()}
+def test_every_command_keeps_its_flags_and_every_route_its_keys(released):
+    now = flags() | routes()
+    entries = {name: old for name, old in released.items() if "." not in name}
+    assert "hitchcock solve" in entries
+    lost = {name: set(old) - set(now[name]) for name, old in entries.items()}
     assert not {name: missing for name, missing in lost.items() if missing}
 
 

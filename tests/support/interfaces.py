@@ -1,4 +1,4 @@
-"""The public names, parameters and flags of whichever Hitchcock is importable, as plain data.
+"""The public names, parameters, flags and routes of whichever Hitchcock is importable, as data.
 
 At a release, `python -m tests.support.interfaces > tests/golden/interfaces-vN.json` records them.
 """
@@ -11,12 +11,15 @@ import json
 
 from typer.main import get_command
 
+from hitchcock import AsyncClient
 from hitchcock.cli.app import app
+from hitchcock.gateway.app import create_app
 
 MODULES = {
     "hitchcock": None,
     "hitchcock.client": None,
     "hitchcock.files": None,
+    "hitchcock.testing": None,
     "hitchcock_worker": None,
     "hitchcock.problem": ["Problem"],
     "hitchcock.result": ["Bottleneck", "Result", "Shipment", "Status"],
@@ -80,9 +83,34 @@ def flags(command=None, words=("hitchcock",)):
     return found
 
 
+def routes():
+    """For each HTTP route, what it takes and gives, as in "query: limit" and "200: cursor"."""
+    document = create_app(AsyncClient("redis://127.0.0.1:1/0"), None, 1).openapi()
+
+    def keys(message):
+        for media_type, content in message.get("content", {}).items():
+            schema = content.get("schema", {})
+            schema = schema.get("items", schema)
+            if "$ref" in schema:
+                schema = document["components"]["schemas"][schema["$ref"].rpartition("/")[2]]
+            yield media_type
+            yield from (f"{media_type} {key}" for key in schema.get("properties", ()))
+
+    found = {}
+    for path, operations in document["paths"].items():
+        for method, operation in operations.items():
+            parts = [f"{each['in']}: {each['name']}" for each in operation.get("parameters", ())]
+            parts += [f"body: {key}" for key in keys(operation.get("requestBody", {}))]
+            for status, reply in operation["responses"].items():
+                if status.startswith("2"):
+                    parts += [status, *(f"{status}: {key}" for key in keys(reply))]
+            found[f"{method.upper()} {path}"] = sorted(parts)
+    return found
+
+
 if __name__ == "__main__":
     lines = (
         f" {json.dumps(key)}: {json.dumps(value)}"
-        for key, value in (python_interfaces() | flags()).items()
+        for key, value in (python_interfaces() | flags() | routes()).items()
     )
     print("{\n" + ",\n".join(lines) + "\n}")

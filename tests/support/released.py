@@ -1,4 +1,4 @@
-"""The first release, unpacked from git history, for tests of the upgrade."""
+"""An earlier release, unpacked from git history, for tests of the upgrade."""
 
 import io
 import json
@@ -12,7 +12,7 @@ import pytest
 
 from tests.support.workers import ROOT
 
-COMMIT = "e60a2bc"
+FIRST, SECOND = "e60a2bc", "47c51ef"
 
 _PRELUDE = """
 import json, sys
@@ -22,22 +22,22 @@ from tests.support.problems import distance_problem, numbered
 from tests.support.rigged import deadly, example, slow
 folder, url, given = sys.argv[1], sys.argv[2], json.loads(sys.argv[3])
 assert hitchcock.__file__.startswith(folder), hitchcock.__file__
-client, out = Client(url), {}
+client, out = Client(url, **given.get("settings", {})), {}
 """
 
 
 class Released:
     """Its programs run in processes of their own, with this environment's libraries."""
 
-    def __init__(self, folder):
-        command = ["git", "archive", COMMIT, "client", "worker"]
+    def __init__(self, folder, commit):
+        command = ["git", "archive", commit, "client", "worker"]
         try:
             archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
         except (OSError, subprocess.CalledProcessError):
-            pytest.skip(f"git history, with the commit {COMMIT}, is not at hand")
+            pytest.skip(f"git history, with the commit {commit}, is not at hand")
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
-        self._folder = Path(folder)
+        self.commit, self._folder = commit, Path(folder)
         paths = os.pathsep.join(str(self._folder / part) for part in ("client", "worker"))
         self._environment = {"PYTHONPATH": paths, "NUMBA_DISABLE_JIT": "1"}
 

@@ -11,7 +11,7 @@ from hitchcock.wire import encode_problem
 from hitchcock_worker import solve
 from tests.support import commands
 from tests.support.networks import example, lane, random_network
-from tests.support.released import Released
+from tests.support.released import FIRST, Released
 from tests.support.servers import free_port
 from tests.support.stock import stock_app
 from tests.support.waiting import wait_until
@@ -102,7 +102,9 @@ def test_the_first_release_refuses_a_network_in_either_form(server, tmp_path):
             out[form] = str(error)
     """
     packed = encode_problem(Problem.from_network(*example())).hex()
-    refusals = Released(tmp_path).script(server.url, code, packed=packed, plain=plain(example()))
+    refusals = Released(tmp_path, FIRST).script(
+        server.url, code, packed=packed, plain=plain(example())
+    )
     assert "format version 2" in refusals["packed"]
     assert "has no 'supply'" in refusals["plain"]
 

@@ -5,13 +5,13 @@ import pytest
 from hitchcock import Client, HitchcockError, Problem
 from hitchcock.store.schedules import due_runs
 from tests.support import networks
-from tests.support.released import Released
+from tests.support.released import FIRST, Released
 from tests.support.rigged import example
 from tests.support.waiting import wait_until
 
 
 def test_an_old_worker_neither_runs_nor_waits_for_them(server, start_worker, tmp_path):
-    released = Released(tmp_path / "released")
+    released = Released(tmp_path / "released", FIRST)
     with Client(server.url) as client:
         client.problems.put("uk", example())
         client.problems.put("net", Problem.from_network(*networks.example()))

@@ -1,23 +1,29 @@
-"""The upgrade from the first release, with that release's own client and worker."""
+"""The upgrade from each earlier release, with that release's own client and worker."""
 
 import json
+import textwrap
 
 import pytest
 
 from hitchcock import Client, InputError, JobCancelled, Problem, Status, wire
 from hitchcock.store import keys
+from hitchcock_worker import solve
 from tests.support.problems import distance_problem, numbered
 from tests.support.receiver import Receiver
-from tests.support.released import Released
+from tests.support.released import FIRST, SECOND, Released
 from tests.support.rigged import COSTS, OPTIMUM, example, slow
 from tests.support.waiting import wait_until
 
 LARGE = 800  # a side; such a problem is stored in several pieces
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    return Released(tmp_path_factory.mktemp("released"))
+first_release = pytest.mark.parametrize("released", [FIRST], indirect=True)
+second_release = pytest.mark.parametrize("released", [SECOND], indirect=True)
+
+
+@pytest.fixture(scope="module", params=[FIRST, SECOND])
+def released(request, tmp_path_factory):
+    return Released(tmp_path_factory.mktemp("released"), request.param)
 
 
 @pytest.fixture
@@ -134,6 +140,8 @@ def test_the_released_client_works_with_new_workers(
             client.schedules.latest(name).result(0).verify(problem)
             assert client.schedules.changes(name) == []
         """,
+        # The first release has no blob store, so its results stay in Redis.
+        settings={"blob_url": str(tmp_path)} if blobs and released.commit != FIRST else {},
         large=LARGE,
     )
     assert out["mapped"] == list(range(300))
@@ -193,6 +201,7 @@ def new_problems():
     yield Problem.from_locations(sources, destinations, metric="euclidean"), 10
 
 
+@first_release
 def test_an_old_worker_refuses_new_problems_and_a_new_one_solves_them(
     server, client, start_old, start_worker
 ):
@@ -215,6 +224,7 @@ def test_an_old_worker_refuses_new_problems_and_a_new_one_solves_them(
     assert not server.redis.exists(keys.DEAD_LETTERS)
 
 
+@first_release
 def test_what_needs_a_new_worker_is_safe_beside_an_old_one(
     server, client, released, start_old, start_worker
 ):
@@ -242,3 +252,49 @@ def test_what_needs_a_new_worker_is_safe_beside_an_old_one(
         start_worker(server.url)
         wait_until(lambda: any(run.state == "done" for run in client.schedules.runs("often")))
         assert client.schedules.latest("often").result(0).total_cost == optimum
+
+
+@second_release
+def test_the_second_release_and_this_one_read_each_other(
+    server, client, released, start_old, start_worker
+):
+    """Networks, locations, shared tables and what-ifs, in both directions."""
+    make = """
+        from tests.support import networks
+        wide = Problem([list(range(1, 30_001))], [30_000], [1] * 30_000, cost_decimals=1)
+        problems = [
+            Problem.from_network(*networks.example()),
+            Problem.from_locations(
+                [{"name": "a", "x": 0, "y": 0, "supply": 2}],
+                [{"name": "b", "x": 3, "y": 4, "demand": 2}],
+                metric="euclidean",
+            ),
+            wide.with_changes(costs={(0, 0): 0.5}),
+        ]
+    """
+    own = {"Problem": Problem}
+    exec(textwrap.dedent(make), own)
+    problems = own["problems"]
+    optima = [solve(problem).total_cost for problem in problems]
+
+    old = start_old()
+    ours = [client.submit(problem) for problem in problems]
+    for job, problem, optimum in zip(ours, problems, optima, strict=True):
+        job.result(90).verify(problem)
+        assert (job.result().total_cost, worker_of(job)) == (optimum, old.name)
+    assert old.stop() == 0
+
+    start_worker(server.url)
+    submit = """
+        for at, problem in enumerate(problems):
+            job = client.submit(problem, start_from=given["ids"][at])
+            job.result(90).verify(problem)
+            job.result().verify(client.job(given["ids"][at]).problem())
+            client.problems.put(f"stored-{at}", problem)
+            out[job.id] = job.result().to_dict()
+    """
+    theirs = released.script(server.url, make + submit, ids=[job.id for job in ours])
+    for at, (job_id, plain) in enumerate(theirs.items()):
+        assert client.job(job_id).result(0).to_dict() == plain
+        stored = client.problems.get(f"stored-{at}")
+        assert wire.encode_problem(stored) == wire.encode_problem(problems[at])

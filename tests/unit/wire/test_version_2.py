@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from hitchcock import InputError, Problem, wire
 from hitchcock_worker import solve
-from tests.support.released import Released
+from tests.support.released import FIRST, Released
 from tests.support.wire_samples import JUNK, SAMPLES
 
 GOLDEN = Path(__file__).parents[2] / "golden"
@@ -89,7 +89,7 @@ def test_the_first_release_agrees_on_bytes_and_reads_version_1_results(server, t
     out["pickle"] = pickle.dumps(wire.decode_result(bytes.fromhex(given["result"]))).hex()
     """
     stored = wire.encode_result(result, version=1).hex()
-    out = Released(tmp_path).script(server.url, code, made=made, result=stored)
+    out = Released(tmp_path, FIRST).script(server.url, code, made=made, result=stored)
     assert out["problems"] == [wire.encode_problem(eval(text)).hex() for text in made]
     assert vars(pickle.loads(bytes.fromhex(out["pickle"]))) == vars(result)
 
