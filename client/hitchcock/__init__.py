@@ -18,7 +18,6 @@ from hitchcock.errors import (
 )
 
 if TYPE_CHECKING:
-    from hitchcock.analysis.differences import RouteChange
     from hitchcock.client import (
         AsyncClient,
         AsyncJob,
@@ -30,8 +29,9 @@ if TYPE_CHECKING:
         Progress,
     )
     from hitchcock.comparison import Comparison, ComparisonRow
+    from hitchcock.core.certificates import Cycle, Lane, NetworkBottleneck
+    from hitchcock.core.differences import RouteChange
     from hitchcock.files import read
-    from hitchcock.model.network.certificates import Cycle, Lane, NetworkBottleneck
     from hitchcock.problem import Problem
     from hitchcock.result import Bottleneck, Result, Shipment, Status
     from hitchcock.store.fleet.condition import Memory
@@ -90,7 +90,7 @@ __all__ = [
 
 # These load on first use, so that `hitchcock --help` does not wait for NumPy or Redis.
 _LAZY = {
-    "analysis.differences": ["RouteChange"],
+    "core.differences": ["RouteChange"],
     "client": [
         "AsyncClient",
         "AsyncJob",
@@ -103,7 +103,7 @@ _LAZY = {
     ],
     "comparison": ["Comparison", "ComparisonRow"],
     "files": ["read"],
-    "model.network.certificates": ["Cycle", "Lane", "NetworkBottleneck"],
+    "core.certificates": ["Cycle", "Lane", "NetworkBottleneck"],
     "problem": ["Problem"],
     "result": ["Bottleneck", "Result", "Shipment", "Status"],
     "store.fleet.condition": ["Memory"],

@@ -6,11 +6,11 @@ from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hitchcock.analysis.differences import difference, opened_and_closed, total
-from hitchcock.model.fixed_point import Number
-from hitchcock.model.frames import frame_of
-from hitchcock.model.plain_results import to_plain
-from hitchcock.model.previews import html_table
+from hitchcock.core.differences import difference, opened_and_closed, total
+from hitchcock.core.fixed_point import Number
+from hitchcock.core.frames import frame_of
+from hitchcock.core.plain_results import to_plain
+from hitchcock.kinds.previews import html_table
 from hitchcock.result import Result, Status
 from hitchcock.text import printable
 

@@ -3,20 +3,21 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
+from hitchcock.core.fixed_point import Number, numbers_of
+from hitchcock.core.names import Names, Place
 from hitchcock.errors import InputError
-from hitchcock.model.fixed_point import Number, numbers_of
-from hitchcock.model.inputs import building, changes, forms
-from hitchcock.model.locations.building import Amount, Terms, from_locations
-from hitchcock.model.locations.distances import MetricName, Unit
-from hitchcock.model.locations.routes import Locations, locations_in
-from hitchcock.model.network import changes as network_changes
-from hitchcock.model.network.building import build_network
-from hitchcock.model.network.model import Network
-from hitchcock.model.network.tables import as_table
-from hitchcock.model.places import Names, Place
-from hitchcock.model.previews import problem_html
-from hitchcock.model.table_files import location_files, network_files
-from hitchcock.model.transportation import Model
+from hitchcock.kinds.network import changes as network_changes
+from hitchcock.kinds.network.building import build_network
+from hitchcock.kinds.network.model import Network
+from hitchcock.kinds.previews import problem_html
+from hitchcock.kinds.transportation import building, changes
+from hitchcock.kinds.transportation.locations.building import Amount, Terms, from_locations
+from hitchcock.kinds.transportation.locations.distances import MetricName, Unit
+from hitchcock.kinds.transportation.locations.routes import Locations, locations_in
+from hitchcock.kinds.transportation.model import Model
+from hitchcock.sheets.table_files import location_files, network_files
+from hitchcock.tables import forms
+from hitchcock.tables.reading import as_table
 
 
 class Problem:

@@ -4,25 +4,25 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from hitchcock.analysis import sensitivity, verification
-from hitchcock.analysis.differences import RouteChange as RouteChange
-from hitchcock.analysis.differences import route_changes
-from hitchcock.analysis.network import limits
-from hitchcock.analysis.network.verification import verify_network
+from hitchcock.core.answers import Bottleneck as Bottleneck
+from hitchcock.core.answers import ResultArrays
+from hitchcock.core.answers import Shipment as Shipment
+from hitchcock.core.answers import Status as Status
+from hitchcock.core.certificates import Cycle, NetworkBottleneck
+from hitchcock.core.differences import RouteChange as RouteChange
+from hitchcock.core.differences import route_changes
+from hitchcock.core.fixed_point import Number, spell
+from hitchcock.core.frames import frame_of
+from hitchcock.core.lazy import Lazy, lazy_fields, packed_of
+from hitchcock.core.names import Names, Place
+from hitchcock.core.network_answers import COST_PARTS, NetworkArrays
+from hitchcock.core.network_plain_results import network_fields_from_plain
+from hitchcock.core.plain_results import MALFORMED, fields_from_plain, to_plain
 from hitchcock.errors import InputError, NotOptimal
-from hitchcock.model.answers import Bottleneck as Bottleneck
-from hitchcock.model.answers import ResultArrays
-from hitchcock.model.answers import Shipment as Shipment
-from hitchcock.model.answers import Status as Status
-from hitchcock.model.fixed_point import Number, spell
-from hitchcock.model.frames import frame_of
-from hitchcock.model.lazy import Lazy, lazy_fields, packed_of
-from hitchcock.model.network.answers import COST_PARTS, NetworkArrays
-from hitchcock.model.network.certificates import Cycle, NetworkBottleneck
-from hitchcock.model.network.plain_results import network_fields_from_plain
-from hitchcock.model.places import Names, Place
-from hitchcock.model.plain_results import MALFORMED, fields_from_plain, to_plain
-from hitchcock.model.previews import and_more, html_table
+from hitchcock.kinds.network import sensitivity as limits
+from hitchcock.kinds.network.verification import verify_network
+from hitchcock.kinds.previews import and_more, html_table
+from hitchcock.kinds.transportation import sensitivity, verification
 from hitchcock.problem import Problem, model_of, network_of
 
 if TYPE_CHECKING:

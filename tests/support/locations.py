@@ -3,7 +3,7 @@
 import numpy as np
 
 from hitchcock import Problem
-from hitchcock.model.locations.distances import METRICS
+from hitchcock.kinds.transportation.locations.distances import METRICS
 from hitchcock.problem import model_of
 
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hitchcock import InputError, NotOptimal, Problem, Result, VerificationError, wire
-from hitchcock.model.lazy import held_fields
+from hitchcock.core.lazy import held_fields
 from hitchcock_worker import solve
 from tests.oracle import mixed_case
 

@@ -11,7 +11,7 @@ import time
 from hitchcock.errors import HitchcockError
 from hitchcock.settings import variable
 from hitchcock.store.blobs import Location
-from hitchcock.store.connection import Outage
+from hitchcock.store.failures import Outage
 from hitchcock_worker import runtime
 from hitchcock_worker.service import logs, webhooks
 

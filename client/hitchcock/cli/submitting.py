@@ -94,8 +94,8 @@ class Submitter:
         )
 
     def _start(self, start: str) -> "Result | str":
-        from hitchcock.files.readers.formats.encodings import decode
-        from hitchcock.files.readers.formats.maps import parse_json
+        from hitchcock.files.readers.assembly.maps import parse_json
+        from hitchcock.sheets.formats.encodings import decode
         from hitchcock.wire import result_from_map
 
         path = Path(start)

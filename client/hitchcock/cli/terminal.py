@@ -8,8 +8,8 @@ from datetime import datetime
 from decimal import Decimal
 from enum import IntEnum
 
+from hitchcock.display import columns, for_command_line
 from hitchcock.errors import HitchcockError
-from hitchcock.files.display import columns, for_command_line
 from hitchcock.text import printable
 
 
@@ -71,8 +71,8 @@ def _plain(value: object) -> str:
 
 def money(total: int | Decimal | None) -> str | None:
     """A total as a plan shows it."""
+    from hitchcock.core.fixed_point import spell
     from hitchcock.files.writers.amounts import optional_money
-    from hitchcock.model.fixed_point import spell
 
     total = optional_money(total)
     return None if total is None else spell(total)

@@ -18,7 +18,7 @@ from hitchcock.errors import HitchcockError, JobFailed, QueueFull
 from hitchcock.problem import Problem, network_of
 from hitchcock.result import Result, Status
 from hitchcock.settings import MIB
-from hitchcock.store.connection import Outage
+from hitchcock.store.failures import Outage
 from hitchcock.store.fleet import registry
 from hitchcock.store.jobs import control, packing
 from hitchcock.store.jobs.payloads import Payload

@@ -5,8 +5,8 @@ import numbers
 from datetime import timedelta
 from typing import Literal
 
+from hitchcock.core.limits import check_limits
 from hitchcock.errors import InputError, Message, Option
-from hitchcock.model.limits import check_limits
 from hitchcock.problem import Problem
 from hitchcock.store.jobs.messages import DEFAULT_QUEUE, JOB_ID, PRIORITIES, check_queue
 from hitchcock.store.jobs.records import JobState, not_found

@@ -5,13 +5,13 @@ from typing import Any
 
 from hitchcock.client.core import Core
 from hitchcock.client.options import check_problem
+from hitchcock.core.names import Names
 from hitchcock.errors import InputError, Message, Option
-from hitchcock.model.inputs.changes import with_costs
-from hitchcock.model.inputs.forms import CostTable, Quantities
-from hitchcock.model.places import Names
+from hitchcock.kinds.transportation.changes import with_costs
 from hitchcock.problem import Problem, model_of, problem_of
 from hitchcock.store.schedules import problems
 from hitchcock.store.schedules.problems import StoredProblem
+from hitchcock.tables.forms import CostTable, Quantities
 
 
 class Problems:

@@ -8,7 +8,6 @@ from datetime import datetime, tzinfo
 from typing import Generic, TypeVar
 
 from hitchcock import wire
-from hitchcock.analysis.differences import route_changes
 from hitchcock.client.core import Core
 from hitchcock.client.options import Priority, Seconds
 from hitchcock.client.schedule_options import (
@@ -18,6 +17,7 @@ from hitchcock.client.schedule_options import (
     check_solving,
     check_timetable,
 )
+from hitchcock.core.differences import route_changes
 from hitchcock.errors import JobNotFound, Message, Phrase
 from hitchcock.result import Result
 from hitchcock.store.jobs import control

@@ -11,7 +11,7 @@ from typing import ParamSpec, TypeVar
 
 from hitchcock.client.waiting import Pause, Steps
 from hitchcock.result import Result
-from hitchcock.store.connection import Outage
+from hitchcock.store.failures import Outage
 
 P = ParamSpec("P")
 T = TypeVar("T")

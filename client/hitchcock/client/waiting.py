@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hitchcock import wire
 from hitchcock.client.listener import Wakeup
+from hitchcock.core.envelope import Buffer
 from hitchcock.errors import HitchcockError, JobCancelled, JobFailed, ResultTimeout
 from hitchcock.result import Result
 from hitchcock.store import Store
-from hitchcock.store.connection import Outage
+from hitchcock.store.failures import Outage
 from hitchcock.store.fleet import registry
 from hitchcock.store.jobs import control
 from hitchcock.store.jobs.control import Snapshot
 from hitchcock.store.jobs.records import JobInfo, JobState
-from hitchcock.wire.envelope import Buffer
 
 if TYPE_CHECKING:
     from hitchcock.client.core import Core, Watch

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlsplit
 
+from hitchcock.core.envelope import Buffer
 from hitchcock.errors import InputError, ServiceUnavailable
-from hitchcock.store.connection import Outage
-from hitchcock.wire.envelope import Buffer
+from hitchcock.store.failures import Outage
 
 _NOT_THERE = (FileNotFoundError, NotADirectoryError, IsADirectoryError)
 _LASTING_ERRORS = (*_NOT_THERE[1:], PermissionError, FileExistsError)

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.model.fixed_point import MAX_DECIMALS, Integers
-from hitchcock.model.lazy import from_packed, packed_of
-from hitchcock.model.network.answers import (
+from hitchcock.core.certificates import Cycle, Lane, NetworkBottleneck
+from hitchcock.core.fixed_point import MAX_DECIMALS, Integers
+from hitchcock.core.lazy import from_packed, packed_of
+from hitchcock.core.names import Place
+from hitchcock.core.network_answers import (
     COST_PARTS,
     PRICES_BY_PLACE,
     QUANTITIES_BY_PLACE,
     NetworkArrays,
 )
-from hitchcock.model.network.certificates import Cycle, Lane, NetworkBottleneck
-from hitchcock.model.places import Place
-from hitchcock.model.plain_results import TOTALS
+from hitchcock.core.packed_arrays import pack_integers, unpack_integers
+from hitchcock.core.plain_results import TOTALS
 from hitchcock.result import Result, Status
-from hitchcock.wire.arrays import pack_integers, unpack_integers
 
 _ABOUT = ("message", "iterations", "maxit", "maximize", "solve_seconds", "places")
 _AS_THEY_ARE = (*_ABOUT, *TOTALS, *COST_PARTS)

@@ -11,22 +11,26 @@ from typing import Any, NamedTuple
 
 import msgpack
 
+from hitchcock.core.column_changes import changed_column, column_change
+from hitchcock.core.envelope import Buffer, check_version, unpack
+from hitchcock.core.fixed_point import Integers
+from hitchcock.core.names import Names
+from hitchcock.core.packed_arrays import pack_integers, unpack_integers
+from hitchcock.core.shared_tables import DecodedTable, SharedTable, digest_of, shared_table
 from hitchcock.errors import InputError
-from hitchcock.model.changed_routes import ChangedRoutes
-from hitchcock.model.fixed_point import Integers
-from hitchcock.model.network.model import Network
-from hitchcock.model.places import Names
-from hitchcock.model.routes import Matrix, Routes
-from hitchcock.model.transportation import NO_ROUNDING, Model
+from hitchcock.kinds.network.codec import is_network, network_from_map
+from hitchcock.kinds.network.model import Network
+from hitchcock.kinds.network.parts import network_from_parts, network_parts
+from hitchcock.kinds.transportation.changed_routes import ChangedRoutes
+from hitchcock.kinds.transportation.codec import (
+    changes_to_fields,
+    routes_from_fields,
+    routes_to_fields,
+)
+from hitchcock.kinds.transportation.model import NO_ROUNDING, Model
+from hitchcock.kinds.transportation.routes import Matrix, Routes
 from hitchcock.problem import Problem, model_of, network_of, problem_of
 from hitchcock.wire import problems
-from hitchcock.wire.arrays import pack_integers, unpack_integers
-from hitchcock.wire.column_changes import changed_column, column_change
-from hitchcock.wire.envelope import Buffer, check_version, unpack
-from hitchcock.wire.network_parts import network_from_parts, network_parts
-from hitchcock.wire.networks import is_network, network_from_map
-from hitchcock.wire.routes import changes_to_fields, routes_from_fields, routes_to_fields
-from hitchcock.wire.shared_tables import DecodedTable, SharedTable, digest_of, shared_table
 
 # A matrix with fewer cells cannot make a table, unless its names are very long.
 _FEW_CELLS = 1000

@@ -6,12 +6,12 @@ from decimal import Decimal
 from math import isnan
 from typing import Any
 
-from hitchcock.model.fixed_point import ABSENT, Number, number, spell, widen
-from hitchcock.model.locations.distances import DECIMALS
-from hitchcock.model.locations.routes import Locations
-from hitchcock.model.network.model import COORDINATES, PLACE_COSTS, PLACE_QUANTITIES, Network
-from hitchcock.model.routes import Matrix
-from hitchcock.model.transportation import Model
+from hitchcock.core.fixed_point import ABSENT, Number, number, spell, widen
+from hitchcock.kinds.network.model import COORDINATES, PLACE_COSTS, PLACE_QUANTITIES, Network
+from hitchcock.kinds.transportation.locations.distances import DECIMALS
+from hitchcock.kinds.transportation.locations.routes import Locations
+from hitchcock.kinds.transportation.model import Model
+from hitchcock.kinds.transportation.routes import Matrix
 from hitchcock.problem import Problem, model_of, network_of
 
 # The value of a network's column that an empty cell stands for, where that is not 0.

@@ -5,23 +5,23 @@ from typing import Any
 
 import msgpack
 
+from hitchcock.core.arithmetic import largest
+from hitchcock.core.envelope import Buffer, check_version, unpack
+from hitchcock.core.fixed_point import MAX_DECIMALS, MAX_VALUE, Integers
+from hitchcock.core.names import Names, as_names
+from hitchcock.core.packed_arrays import unpack_integers
 from hitchcock.errors import InputError
-from hitchcock.model.arithmetic import largest
-from hitchcock.model.fixed_point import MAX_DECIMALS, MAX_VALUE, Integers
-from hitchcock.model.places import Names, as_names
-from hitchcock.model.routes import Routes
-from hitchcock.model.transportation import NO_ROUNDING, Model, Rounding
-from hitchcock.problem import Problem, model_of, network_of, problem_of
-from hitchcock.wire.arrays import unpack_integers
-from hitchcock.wire.envelope import Buffer, check_version, unpack
-from hitchcock.wire.locations import is_plain_locations, plain_locations
-from hitchcock.wire.networks import is_network, network_fields, network_from_map
-from hitchcock.wire.routes import (
+from hitchcock.kinds.network.codec import is_network, network_fields, network_from_map
+from hitchcock.kinds.transportation.codec import (
     apply_changes,
     has_packed_routes,
     routes_from_fields,
     routes_to_fields,
 )
+from hitchcock.kinds.transportation.locations.codec import is_plain_locations, plain_locations
+from hitchcock.kinds.transportation.model import NO_ROUNDING, Model, Rounding
+from hitchcock.kinds.transportation.routes import Routes
+from hitchcock.problem import Problem, model_of, network_of, problem_of
 
 _NAMES = ("sources", "destinations")
 _FLAGS = ("maximize", "allow_unbalanced")

@@ -7,15 +7,15 @@ from typing import Any
 import msgpack
 import numpy as np
 
+from hitchcock.core.answers import ResultArrays
+from hitchcock.core.envelope import VERSION, Buffer, check_version, unpack
+from hitchcock.core.fixed_point import MAX_DECIMALS, Number, spell
+from hitchcock.core.lazy import from_packed, packed_of
+from hitchcock.core.network_answers import COST_PARTS
+from hitchcock.core.packed_arrays import pack_integers, unpack_integers
+from hitchcock.core.plain_results import LEFT_OVER, MALFORMED, TOTALS
 from hitchcock.errors import InputError
-from hitchcock.model.answers import ResultArrays
-from hitchcock.model.fixed_point import MAX_DECIMALS, Number, spell
-from hitchcock.model.lazy import from_packed, packed_of
-from hitchcock.model.network.answers import COST_PARTS
-from hitchcock.model.plain_results import LEFT_OVER, MALFORMED, TOTALS
 from hitchcock.result import ARRAY_FIELDS, FIELDS, Bottleneck, Result, Shipment, Status
-from hitchcock.wire.arrays import pack_integers, unpack_integers
-from hitchcock.wire.envelope import VERSION, Buffer, check_version, unpack
 from hitchcock.wire.network_results import network_result, network_result_fields
 
 # msgpack extension types for the numbers that it cannot hold. Both carry ASCII digits.

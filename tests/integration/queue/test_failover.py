@@ -11,7 +11,7 @@ from hitchcock import Client, JobCancelled, ServiceUnavailable
 from hitchcock.client.listener import Listener
 from hitchcock.settings import Settings
 from hitchcock.store import Store
-from hitchcock.store.connection import Outage
+from hitchcock.store.failures import Outage
 from hitchcock.store.fleet import server_checks
 from tests.support.problems import distance_problem, numbered
 from tests.support.relay import Relay

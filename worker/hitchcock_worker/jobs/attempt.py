@@ -13,7 +13,7 @@ from hitchcock.errors import ServiceUnavailable
 from hitchcock.result import Result, Status
 from hitchcock.store import Store
 from hitchcock.store.blobs import BlobOutage
-from hitchcock.store.connection import Outage
+from hitchcock.store.failures import Outage
 from hitchcock.store.fleet.counters import Increments
 from hitchcock.store.jobs import attempts
 from hitchcock.store.jobs.attempts import Cause, Claim, Fatal, MustRunAlone

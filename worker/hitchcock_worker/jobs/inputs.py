@@ -5,8 +5,9 @@ from contextlib import suppress
 from typing import Any
 
 from hitchcock import wire
+from hitchcock.core.envelope import Buffer
+from hitchcock.core.limits import check_limits
 from hitchcock.errors import InputError, ServiceUnavailable
-from hitchcock.model.limits import check_limits
 from hitchcock.problem import Problem
 from hitchcock.result import Result
 from hitchcock.store import Store
@@ -14,7 +15,6 @@ from hitchcock.store.jobs import packing, payloads
 from hitchcock.store.jobs.attempts import Claim
 from hitchcock.store.jobs.payloads import Damaged, Transfer, Whereabouts
 from hitchcock.store.jobs.records import RECORD_VERSION
-from hitchcock.wire.envelope import Buffer
 from hitchcock_worker.jobs.cache import DecodedCache
 
 Limits = tuple[int | None, float | None]

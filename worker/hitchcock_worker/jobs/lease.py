@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 
+from hitchcock.core.fixed_point import Number
 from hitchcock.errors import HitchcockError
-from hitchcock.model.fixed_point import Number
 from hitchcock.store import Store
 from hitchcock.store.jobs import attempts
 from hitchcock.store.jobs.records import Progress

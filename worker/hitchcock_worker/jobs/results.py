@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from hitchcock import wire
+from hitchcock.core.fixed_point import Number
+from hitchcock.core.limits import check_limits
 from hitchcock.errors import InputError
-from hitchcock.model.fixed_point import Number
-from hitchcock.model.limits import check_limits
 from hitchcock.problem import Problem
 from hitchcock.result import Result, Status
 from hitchcock.store.fleet.counters import Increments

@@ -7,11 +7,11 @@ from functools import cache
 from time import monotonic, sleep
 from typing import IO, Any, TypeVar
 
+from hitchcock.core.fixed_point import ABSENT, number
 from hitchcock.errors import InputError, ServiceUnavailable
-from hitchcock.model.fixed_point import ABSENT, number
-from hitchcock.model.locations.distances import DECIMALS
-from hitchcock.model.locations.routes import locations_in
-from hitchcock.model.transportation import Rounding
+from hitchcock.kinds.transportation.locations.distances import DECIMALS
+from hitchcock.kinds.transportation.locations.routes import locations_in
+from hitchcock.kinds.transportation.model import Rounding
 from hitchcock.problem import Problem, model_of, network_of
 from hitchcock.result import Result
 from hitchcock.settings import Settings

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from functools import lru_cache
 
 from hitchcock.store import Store
-from hitchcock.store.connection import Outage
+from hitchcock.store.failures import Outage
 from hitchcock.store.schedules import definitions, due_runs
 from hitchcock.store.schedules.timetable import to_datetime
 from hitchcock_worker.jobs.events import log_event

@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.analysis.idle_places import price_idle_places
-from hitchcock.model.answers import NO_SHIPMENTS, NO_VALUES, ResultArrays
-from hitchcock.model.arithmetic import exact_dot
-from hitchcock.model.fixed_point import Number, spell
-from hitchcock.model.lazy import from_packed
-from hitchcock.model.limits import check_limits
-from hitchcock.model.locations.routes import locations_in
-from hitchcock.model.routes import Matrix
-from hitchcock.model.transportation import Model
+from hitchcock.core.answers import NO_SHIPMENTS, NO_VALUES, ResultArrays
+from hitchcock.core.arithmetic import exact_dot
+from hitchcock.core.fixed_point import Number, spell
+from hitchcock.core.lazy import from_packed
+from hitchcock.core.limits import check_limits
+from hitchcock.kinds.transportation.locations.routes import locations_in
+from hitchcock.kinds.transportation.model import Model
+from hitchcock.kinds.transportation.routes import Matrix
 from hitchcock.problem import Problem, model_of, network_of
 from hitchcock.result import BASIS_FIELD, Result, Status
 from hitchcock_worker.solver import (
@@ -30,11 +29,12 @@ from hitchcock_worker.solver import (
 )
 from hitchcock_worker.solver import warm_up as warm_up
 from hitchcock_worker.solving import endings
-from hitchcock_worker.solving.infeasibility import explain
-from hitchcock_worker.solving.lanes import solve_lanes
-from hitchcock_worker.solving.locations import geography_of
 from hitchcock_worker.solving.network.driver import solve_supply_network
-from hitchcock_worker.solving.warm_start import hint_from
+from hitchcock_worker.solving.transportation.idle_places import price_idle_places
+from hitchcock_worker.solving.transportation.infeasibility import explain
+from hitchcock_worker.solving.transportation.lanes import solve_lanes
+from hitchcock_worker.solving.transportation.locations import geography_of
+from hitchcock_worker.solving.transportation.warm_start import hint_from
 
 Watch = Callable[[int, Number | None], None]
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hitchcock.model.fixed_point import Number, spell
+from hitchcock.core.fixed_point import Number, spell
 from hitchcock.result import Result, Status
 
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hitchcock.analysis.basis import basic_routes
 from hitchcock.errors import InputError, NotOptimal
-from hitchcock.model.inputs.tables import table, vector
 from hitchcock.problem import Problem, model_of
 from hitchcock.result import Result, Status
+from hitchcock.tables.labelled import table, vector
 from hitchcock_worker.solving.driver import solve
+from hitchcock_worker.solving.transportation.basis import basic_routes
 
 
 class H03abfResult(NamedTuple):

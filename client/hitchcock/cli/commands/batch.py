@@ -11,12 +11,12 @@ from hitchcock.cli.outputs import Format, OutputOptions, exit_status
 from hitchcock.cli.progress import Waiting
 from hitchcock.cli.submitting import Submitter
 from hitchcock.cli.terminal import ExitStatus, explain, print_data, print_json, say
+from hitchcock.core.fixed_point import spell
+from hitchcock.display import columns
 from hitchcock.errors import HitchcockError, InputError, QueueFull, ResultTimeout
-from hitchcock.files.display import columns
 from hitchcock.files.writers import Plan
 from hitchcock.files.writers.spreadsheets import CSV_HEADINGS, as_text, csv_rows, csv_text
 from hitchcock.files.writers.text import headline, to_nag
-from hitchcock.model.fixed_point import spell
 from hitchcock.text import printable
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from hitchcock.cli.commands.notices import notice_tables
 from hitchcock.cli.terminal import explain, print_json, say
 from hitchcock.cli.timing import schedule_table, span
+from hitchcock.display import columns, counted, shown
 from hitchcock.errors import ServiceUnavailable
-from hitchcock.files.display import columns, counted, shown
 from hitchcock.store.fleet.status import FleetStatus
 from hitchcock.text import printable
 

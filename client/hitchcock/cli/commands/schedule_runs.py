@@ -10,12 +10,12 @@ from typer import Argument, Exit, Option
 from hitchcock.cli.options import ListFormat, Listing, Url
 from hitchcock.cli.terminal import ExitStatus, money, print_data, print_json, print_table, say
 from hitchcock.cli.timing import local, next_run, outcome, span
-from hitchcock.files.display import figure
+from hitchcock.display import figure
 
 if TYPE_CHECKING:
     from hitchcock.cli.outputs import OutputOptions
     from hitchcock.client import Client, Job
-    from hitchcock.model.fixed_point import Number
+    from hitchcock.core.fixed_point import Number
     from hitchcock.result import Result
     from hitchcock.store.schedules.definitions import Schedule
     from hitchcock.store.schedules.history import Changes, Run

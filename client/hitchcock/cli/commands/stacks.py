@@ -11,8 +11,8 @@ from typer import Option, Typer
 
 from hitchcock.cli.options import Url, add_command
 from hitchcock.cli.terminal import say
+from hitchcock.display import counted
 from hitchcock.errors import HitchcockError
-from hitchcock.files.display import counted
 from hitchcock.text import printable
 
 if TYPE_CHECKING:

@@ -16,16 +16,16 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
 
-from hitchcock.files.readers.assembly.finder import Finder, only_grid
-from hitchcock.files.readers.assembly.kinds import read_problem
+from hitchcock.files.readers.assembly.problems import read_problem
 from hitchcock.files.readers.assembly.updates import Update, with_costs, with_given_quantities
-from hitchcock.files.readers.formats.inputs import Input, Loader, OpenFile
-from hitchcock.files.readers.hints import Hints
-from hitchcock.files.readers.log import Log
 from hitchcock.files.readers.options import Distances, split_keywords
-from hitchcock.files.readers.tables.records import Records, read_records
-from hitchcock.files.readers.trials import OnNote, read_or_advise
 from hitchcock.problem import Problem
+from hitchcock.sheets.finder import Finder, only_grid
+from hitchcock.sheets.formats.inputs import Input, Loader, OpenFile
+from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.layouts.records import Records, read_records
+from hitchcock.sheets.log import Log
+from hitchcock.sheets.trials import OnNote, read_or_advise
 from hitchcock.text import printable
 
 _NOT_KEYWORDS = ("path", "on_note", "open_file", "distances")

@@ -6,8 +6,8 @@ from decimal import Decimal, InvalidOperation
 from typing import Any, TypedDict
 
 from hitchcock.errors import InputError, Message
-from hitchcock.files.readers.hints import Hints
-from hitchcock.files.readers.log import Log, option
+from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.log import Log, option
 
 ROUNDING = ("decimals", "cost_decimals")
 DISTANCES = ("rate", "base_cost", "metric", "unit", "max_distance")

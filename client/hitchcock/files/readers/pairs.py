@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import IO, Any
 
 from hitchcock.errors import InputError
-from hitchcock.files.readers.assembly.roles import is_labelled_tableau
-from hitchcock.files.readers.cells.grid import Grid
-from hitchcock.files.readers.formats.inputs import Loader
-from hitchcock.files.readers.formats.workbook import Workbook
-from hitchcock.files.readers.hints import Hints
-from hitchcock.files.readers.log import Log
 from hitchcock.files.readers.options import DISTANCES, split_keywords
-from hitchcock.files.readers.tables.lanes_header import find_lanes_header
-from hitchcock.files.readers.tables.location_tables import located_places, quantities_in
-from hitchcock.files.readers.tables.places import find_places
+from hitchcock.sheets.cells.grid import Grid
+from hitchcock.sheets.formats.inputs import Loader
+from hitchcock.sheets.formats.workbook import Workbook
+from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.layouts.lanes_header import find_lanes_header
+from hitchcock.sheets.layouts.location_tables import located_places, quantities_in
+from hitchcock.sheets.layouts.places import find_places
+from hitchcock.sheets.log import Log
+from hitchcock.sheets.roles import is_labelled_tableau
 
 _OPENING = 1 << 14
 

@@ -2,7 +2,7 @@
 
 from decimal import MAX_PREC, Context, Decimal
 
-from hitchcock.model.fixed_point import Number
+from hitchcock.core.fixed_point import Number
 
 _UNROUNDED = Context(prec=MAX_PREC)
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from hitchcock.files.display import figure
-from hitchcock.model.fixed_point import Number
+from hitchcock.core.fixed_point import Number
+from hitchcock.display import figure
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import json
 
 from hitchcock.comparison import Comparison, ComparisonRow
-from hitchcock.files.display import columns, figure
+from hitchcock.core.fixed_point import spell
+from hitchcock.display import columns, figure
 from hitchcock.files.writers.amounts import optional_money
 from hitchcock.files.writers.plan import Plan, status_words
 from hitchcock.files.writers.spreadsheets import Cell, as_text, csv_text, workbook
-from hitchcock.model.fixed_point import spell
 from hitchcock.text import printable
 
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from hitchcock.files.writers.plan import Plan
-from hitchcock.model.network.model import Network
+from hitchcock.kinds.network.model import Network
 from hitchcock.problem import locations_of, network_of
 
 Coordinates = dict[str, tuple[float, float]]

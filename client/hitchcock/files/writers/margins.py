@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from hitchcock.analysis.differences import difference
-from hitchcock.analysis.network.limits import binding_limits, marginal_values
+from hitchcock.core.differences import difference
+from hitchcock.core.fixed_point import Number
 from hitchcock.files.writers.amounts import magnitude, money
 from hitchcock.files.writers.plan import Plan, route_label
-from hitchcock.model.fixed_point import Number
+from hitchcock.kinds.network.sensitivity import binding_limits, marginal_values
 from hitchcock.result import Status
 
 _KINDS = {"lane": "full lane", "hub": "full hub", "minimum": "minimum"}

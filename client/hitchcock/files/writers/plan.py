@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from hitchcock.analysis.differences import total
+from hitchcock.core.differences import total
+from hitchcock.core.fixed_point import Number
+from hitchcock.core.names import Place
+from hitchcock.display import figure, for_command_line
 from hitchcock.errors import Message, Option, Phrase
-from hitchcock.files.display import figure, for_command_line
 from hitchcock.files.writers.amounts import money, optional_money, product
 from hitchcock.files.writers.captions import Captions
-from hitchcock.model.fixed_point import Number
-from hitchcock.model.places import Place
 from hitchcock.problem import Problem
 from hitchcock.result import Result, Status
 

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from hitchcock.analysis.differences import difference
+from hitchcock.core.differences import difference
+from hitchcock.core.fixed_point import Number, spell
+from hitchcock.core.names import Place
 from hitchcock.errors import HitchcockError
 from hitchcock.files.writers import margins
 from hitchcock.files.writers.plan import PlaceTotals, Plan
-from hitchcock.model.fixed_point import Number, spell
-from hitchcock.model.places import Place
 from hitchcock.result import Shipment
 from hitchcock.text import printable
 

@@ -3,10 +3,10 @@
 import heapq
 from collections.abc import Mapping
 
+from hitchcock.core.fixed_point import Number, spell
+from hitchcock.display import columns, counted
 from hitchcock.errors import HitchcockError
-from hitchcock.files.display import columns, counted
 from hitchcock.files.writers.plan import Plan
-from hitchcock.model.fixed_point import Number, spell
 from hitchcock.result import Status
 from hitchcock.text import printable
 
@@ -68,7 +68,7 @@ def _leftovers(kind: str, what: str, left: Mapping[str, Number], summarise: bool
 
 def to_nag(plan: Plan) -> str:
     """The total cost, then the m+n-1 basic routes, zeros included and numbered from 1."""
-    from hitchcock.analysis.basis import basic_routes
+    from hitchcock_worker.solving.transportation.basis import basic_routes
 
     result = plan.result
     if result.total_cost is None:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
+from hitchcock.core.fixed_point import Number, spell
 from hitchcock.errors import HitchcockError
-from hitchcock.model.fixed_point import Number, spell
 from hitchcock.problem import Problem
 from hitchcock.settings import MIB
 from hitchcock.store.connection import Store

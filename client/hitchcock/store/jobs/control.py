@@ -5,6 +5,7 @@ import secrets
 from functools import partial
 from typing import NamedTuple
 
+from hitchcock.core.envelope import Buffer
 from hitchcock.errors import HitchcockError, InputError
 from hitchcock.problem import Problem
 from hitchcock.store import keys
@@ -13,7 +14,6 @@ from hitchcock.store.jobs import packing, payloads
 from hitchcock.store.jobs.payloads import Damaged, Transfer, Whereabouts
 from hitchcock.store.jobs.records import JobInfo, JobState, not_found, text_fields
 from hitchcock.store.scripts import Script
-from hitchcock.wire.envelope import Buffer
 
 _LOOK = Script("jobs/look", accepts_work=True)  # so that it runs while writes are refused
 _EXPIRE = Script("jobs/expire")

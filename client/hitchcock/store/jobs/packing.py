@@ -10,14 +10,14 @@ from typing import NamedTuple
 import msgpack
 
 from hitchcock import wire
+from hitchcock.core.envelope import Buffer, unpack
+from hitchcock.core.shared_tables import DecodedTable
 from hitchcock.errors import InputError
 from hitchcock.problem import Problem
 from hitchcock.store import keys
 from hitchcock.store.connection import Store
 from hitchcock.store.jobs import payloads
 from hitchcock.store.jobs.payloads import Damaged, Payload, Transfer, Whereabouts
-from hitchcock.wire.envelope import Buffer, unpack
-from hitchcock.wire.shared_tables import DecodedTable
 
 
 class Packed(NamedTuple):

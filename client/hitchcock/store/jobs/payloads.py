@@ -11,12 +11,13 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, Self
 
+from hitchcock.core.envelope import Buffer
 from hitchcock.errors import HitchcockError, InputError
 from hitchcock.store import keys
-from hitchcock.store.connection import Outage, Store
+from hitchcock.store.connection import Store
+from hitchcock.store.failures import Outage
 from hitchcock.store.jobs import blob_store
 from hitchcock.store.scripts import Script
-from hitchcock.wire.envelope import Buffer
 
 # Just under size classes of Redis's allocator, so that a piece wastes no memory.
 PIECE_BYTES = 2**20 - 64

@@ -7,8 +7,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
+from hitchcock.core.fixed_point import Number, spell
 from hitchcock.errors import JobNotFound
-from hitchcock.model.fixed_point import Number, spell
 from hitchcock.result import Status
 
 # Version 2 has payloads. A job that needs none is still written as version 1.

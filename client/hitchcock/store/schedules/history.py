@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
-from hitchcock.analysis.differences import RouteChange, difference
-from hitchcock.model.fixed_point import Number, spell
+from hitchcock.core.differences import RouteChange, difference
+from hitchcock.core.fixed_point import Number, spell
 from hitchcock.result import Status
 from hitchcock.store.connection import Store
 from hitchcock.store.jobs.records import parse_number, plain_fields

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple, Self
 
 from hitchcock import wire
+from hitchcock.core.envelope import check_version, unpack
 from hitchcock.errors import InputError
 from hitchcock.problem import Problem
 from hitchcock.store import keys
@@ -19,7 +20,6 @@ from hitchcock.store.jobs.payloads import LEAST_BLOB_BYTES, Damaged, Payload, Tr
 from hitchcock.store.jobs.records import moment, plain_fields, text_fields
 from hitchcock.store.schedules import definitions, names
 from hitchcock.store.scripts import Script
-from hitchcock.wire.envelope import check_version, unpack
 
 _READ = Script("schedules/problem_read", read_only=True)
 _PUT = Script("schedules/problem_put")

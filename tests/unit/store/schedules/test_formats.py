@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from hitchcock import Problem, Status, wire
+from hitchcock.core.envelope import unpack
 from hitchcock.store import keys
 from hitchcock.store.blobs import Location
 from hitchcock.store.jobs import blob_store, control
 from hitchcock.store.notices import outbox
-from hitchcock.wire.envelope import unpack
 from tests.support import networks
 from tests.support.desk import Desk
 from tests.support.rigged import example

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from hitchcock import InputError, Problem, Status, wire
-from hitchcock.model.fixed_point import widen
+from hitchcock.core.fixed_point import widen
 from hitchcock.problem import locations_of, model_of
 from hitchcock_worker import solve
 from hitchcock_worker.solver import NO_PRICE, pace, small
 from hitchcock_worker.solver.arcs.points import Points
-from hitchcock_worker.solving.locations import geography_of
+from hitchcock_worker.solving.transportation.locations import geography_of
 from tests.support.locations import as_matrix, random_locations, tables
 from tests.support.towns import draw_towns
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Any
 
-from hitchcock.model.fixed_point import Number
-from hitchcock.model.lazy import from_packed
-from hitchcock.model.network.answers import NetworkArrays
-from hitchcock.model.network.model import Network
+from hitchcock.core.fixed_point import Number
+from hitchcock.core.lazy import from_packed
+from hitchcock.core.network_answers import NetworkArrays
+from hitchcock.kinds.network.model import Network
 from hitchcock.result import BASIS_FIELD, Result, Status
 from hitchcock_worker.solver import Pace, warm_up
 from hitchcock_worker.solver.network import Ending, Solution, solve_network
@@ -15,7 +15,7 @@ from hitchcock_worker.solving import endings
 from hitchcock_worker.solving.network import postsolve
 from hitchcock_worker.solving.network.presolve import Presolved, presolve
 from hitchcock_worker.solving.network.warm_start import start_of, stored_basis
-from hitchcock_worker.solving.warm_start import reading_start
+from hitchcock_worker.solving.transportation.warm_start import reading_start
 
 
 def solve_supply_network(

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.analysis.network.cuts import Cut
-from hitchcock.errors import InputError
-from hitchcock.model.answers import NO_VALUES
-from hitchcock.model.arithmetic import exact_dot, largest
-from hitchcock.model.fixed_point import ABSENT, Integers, spell
-from hitchcock.model.network.answers import (
+from hitchcock.core.answers import NO_VALUES
+from hitchcock.core.arithmetic import exact_dot, largest
+from hitchcock.core.certificates import Cycle, Lane, Side
+from hitchcock.core.fixed_point import ABSENT, Integers, spell
+from hitchcock.core.network_answers import (
     COST_PARTS,
     NO_PLACES,
     NO_SHIPMENTS,
@@ -17,8 +16,9 @@ from hitchcock.model.network.answers import (
     QUANTITIES_BY_PLACE,
     NetworkArrays,
 )
-from hitchcock.model.network.certificates import Cycle, Lane, Side
-from hitchcock.model.network.model import Network, sums_by_place
+from hitchcock.errors import InputError
+from hitchcock.kinds.network.cuts import Cut
+from hitchcock.kinds.network.model import Network, sums_by_place
 from hitchcock_worker.solver.network import Solution
 from hitchcock_worker.solving.network.presolve import Presolved
 

@@ -19,9 +19,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.model.arithmetic import exact_dot
-from hitchcock.model.fixed_point import ABSENT, Integers
-from hitchcock.model.network.model import Network
+from hitchcock.core.arithmetic import exact_dot
+from hitchcock.core.fixed_point import ABSENT, Integers
+from hitchcock.kinds.network.model import Network
 from hitchcock_worker.solver.network import Graph
 
 

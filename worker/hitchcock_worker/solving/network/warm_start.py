@@ -15,11 +15,11 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.model.fixed_point import MAX_VALUE, Integers, Number
-from hitchcock.model.lazy import packed_of
-from hitchcock.model.network.answers import PRICES_BY_PLACE, NetworkArrays
-from hitchcock.model.network.model import Network, find_rows
-from hitchcock.model.places import Place
+from hitchcock.core.fixed_point import MAX_VALUE, Integers, Number
+from hitchcock.core.lazy import packed_of
+from hitchcock.core.names import Place
+from hitchcock.core.network_answers import PRICES_BY_PLACE, NetworkArrays
+from hitchcock.kinds.network.model import Network, find_rows
 from hitchcock.result import Result, Status, basis_of
 from hitchcock_worker.solver.network import BASIC, EMPTY, FULL, UNLIMITED, Basis
 from hitchcock_worker.solving.network.presolve import PlaceArc, Presolved

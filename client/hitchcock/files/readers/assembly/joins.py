@@ -6,12 +6,12 @@ from math import inf
 
 import numpy as np
 
-from hitchcock.files.display import counted, listed
-from hitchcock.files.readers.cells.grid import Grid, quoted
-from hitchcock.files.readers.log import Offer, option
-from hitchcock.files.readers.tables.parsed_costs import ParsedCosts, ParsedSide, positions_of
-from hitchcock.files.readers.tables.quantities import PLACE, QuantityList
-from hitchcock.model.vocabulary import may_be_subtotal
+from hitchcock.display import counted, listed
+from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide, positions_of
+from hitchcock.sheets.layouts.quantities import PLACE, QuantityList
+from hitchcock.sheets.log import Offer, option
+from hitchcock.tables.vocabulary import may_be_subtotal
 
 
 def join_quantities(

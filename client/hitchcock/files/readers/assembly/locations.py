@@ -1,23 +1,19 @@
 """A problem from sources and destinations with coordinates, in two tables or in one."""
 
 from hitchcock.errors import InputError, Message
-from hitchcock.files.readers.assembly.finder import Finder, chosen_cells
-from hitchcock.files.readers.assembly.roles import blocks_for
 from hitchcock.files.readers.assembly.transportation import size
 from hitchcock.files.readers.assembly.updates import with_given_quantities
-from hitchcock.files.readers.cells.blocks import split_blocks
-from hitchcock.files.readers.cells.grid import Grid
-from hitchcock.files.readers.hints import Hints
-from hitchcock.files.readers.log import Offer, Refusal, option
 from hitchcock.files.readers.options import DISTANCES, for_kind, with_exact_amounts
-from hitchcock.files.readers.tables.location_tables import (
-    located_places,
-    quantities_in,
-    read_locations,
-)
-from hitchcock.files.readers.tables.places import PlaceList, find_places
-from hitchcock.model.locations.building import metric_of
+from hitchcock.kinds.transportation.locations.building import metric_of
 from hitchcock.problem import Problem
+from hitchcock.sheets.cells.blocks import split_blocks
+from hitchcock.sheets.cells.grid import Grid
+from hitchcock.sheets.finder import Finder, chosen_cells
+from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.layouts.location_tables import located_places, quantities_in, read_locations
+from hitchcock.sheets.layouts.places import PlaceList, find_places
+from hitchcock.sheets.log import Offer, Refusal, option
+from hitchcock.sheets.roles import blocks_for
 
 
 def find_locations(finder: Finder) -> tuple[PlaceList, PlaceList] | None:

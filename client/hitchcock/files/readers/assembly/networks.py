@@ -5,23 +5,23 @@ from typing import Any
 
 import numpy as np
 
+from hitchcock.display import counted
 from hitchcock.errors import InputError
-from hitchcock.files.display import counted
-from hitchcock.files.readers.assembly.finder import Finder
 from hitchcock.files.readers.assembly.transportation import given_lists
 from hitchcock.files.readers.assembly.updates import with_given_quantities
-from hitchcock.files.readers.cells.grid import Grid
-from hitchcock.files.readers.hints import Hints
 from hitchcock.files.readers.options import for_kind
-from hitchcock.files.readers.tables.lanes import repeated_quantities
-from hitchcock.files.readers.tables.lanes_header import ENDS, find_lanes_header
-from hitchcock.files.readers.tables.network_tables import LaneList, read_lane_list, read_places
-from hitchcock.files.readers.tables.parsed_costs import positions_of
-from hitchcock.files.readers.tables.places import PlaceList, find_places
-from hitchcock.files.readers.tables.quantities import PLACE, read_list
-from hitchcock.model.network.tables import Table
-from hitchcock.model.vocabulary import name_key
 from hitchcock.problem import Problem
+from hitchcock.sheets.cells.grid import Grid
+from hitchcock.sheets.finder import Finder
+from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.layouts.lanes import repeated_quantities
+from hitchcock.sheets.layouts.lanes_header import ENDS, find_lanes_header
+from hitchcock.sheets.layouts.network_tables import LaneList, read_lane_list, read_places
+from hitchcock.sheets.layouts.parsed_costs import positions_of
+from hitchcock.sheets.layouts.places import PlaceList, find_places
+from hitchcock.sheets.layouts.quantities import PLACE, read_list
+from hitchcock.tables.reading import Table
+from hitchcock.tables.vocabulary import name_key
 
 
 def find_network(grid: Grid, finder: Finder) -> tuple[Table, Table] | None:

@@ -11,25 +11,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hitchcock.files.display import listed
-from hitchcock.files.readers.assembly.finder import Finder
+from hitchcock.display import listed
 from hitchcock.files.readers.assembly.joins import join_quantities
 from hitchcock.files.readers.assembly.networks import problem_of_network
-from hitchcock.files.readers.assembly.roles import one_sheet
 from hitchcock.files.readers.assembly.transportation import (
     add_capacities,
     given_lists,
     problem_of_table,
 )
-from hitchcock.files.readers.cells.figures import Array
-from hitchcock.files.readers.cells.grid import quoted
 from hitchcock.files.readers.excel_solver.contents import Contents
 from hitchcock.files.readers.excel_solver.flows import Balance, Bound, FlowGraph, find_flows
 from hitchcock.files.readers.excel_solver.labels import label_places, make_distinct
 from hitchcock.files.readers.excel_solver.program import LinearProgram, read_program
-from hitchcock.files.readers.tables.parsed_costs import ParsedCosts, ParsedSide
-from hitchcock.model.network.tables import Table
 from hitchcock.problem import Problem
+from hitchcock.sheets.cells.figures import Array
+from hitchcock.sheets.cells.grid import quoted
+from hitchcock.sheets.finder import Finder
+from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
+from hitchcock.sheets.roles import one_sheet
+from hitchcock.tables.reading import Table
 
 _LARGEST_MATRIX = 4_000_000
 

@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from hitchcock.display import counted, listed
 from hitchcock.errors import InputError
-from hitchcock.files.display import counted, listed
-from hitchcock.files.readers.assembly.finder import Finder
 from hitchcock.files.readers.assembly.joins import join_capacities, join_quantities
-from hitchcock.files.readers.assembly.roles import is_labelled_tableau
-from hitchcock.files.readers.cells.areas import Area
-from hitchcock.files.readers.cells.grid import Grid, quoted
-from hitchcock.files.readers.hints import Hints
-from hitchcock.files.readers.log import NoQuantities, Offer, option
 from hitchcock.files.readers.options import for_kind
-from hitchcock.files.readers.tables.layouts import read_capacities, read_costs
-from hitchcock.files.readers.tables.parsed_costs import ParsedCosts
-from hitchcock.files.readers.tables.quantities import PLACE, QuantityList, read_list
-from hitchcock.files.readers.tables.ranges import CellRange, labelled_ranges
-from hitchcock.model.vocabulary import name_key
 from hitchcock.problem import Problem
+from hitchcock.sheets.cells.areas import Area
+from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.finder import Finder
+from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.layouts.layouts import read_capacities, read_costs
+from hitchcock.sheets.layouts.parsed_costs import ParsedCosts
+from hitchcock.sheets.layouts.quantities import PLACE, QuantityList, read_list
+from hitchcock.sheets.layouts.ranges import CellRange, labelled_ranges
+from hitchcock.sheets.log import NoQuantities, Offer, option
+from hitchcock.sheets.roles import is_labelled_tableau
+from hitchcock.tables.vocabulary import name_key
 
 
 def find_cost_table(grid: Grid, finder: Finder) -> ParsedCosts:

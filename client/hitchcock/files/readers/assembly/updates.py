@@ -5,20 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hitchcock.files.display import counted, listed
-from hitchcock.files.readers.assembly.finder import Finder
+from hitchcock.core.names import Names
+from hitchcock.display import counted, listed
 from hitchcock.files.readers.assembly.joins import join_side, matching_places
 from hitchcock.files.readers.assembly.transportation import given_lists
-from hitchcock.files.readers.cells.grid import quoted
 from hitchcock.files.readers.options import ROUNDING
-from hitchcock.files.readers.tables.layouts import read_costs
-from hitchcock.files.readers.tables.network_tables import read_lane_list
-from hitchcock.files.readers.tables.parsed_costs import ParsedCosts, ParsedSide, positions_of
-from hitchcock.files.readers.tables.quantities import PLACE, QuantityList
-from hitchcock.model.network.changes import with_changes
-from hitchcock.model.network.model import Network
-from hitchcock.model.places import Names
+from hitchcock.kinds.network.changes import with_changes
+from hitchcock.kinds.network.model import Network
 from hitchcock.problem import Problem, network_of, problem_of
+from hitchcock.sheets.cells.grid import quoted
+from hitchcock.sheets.finder import Finder
+from hitchcock.sheets.layouts.layouts import read_costs
+from hitchcock.sheets.layouts.network_tables import read_lane_list
+from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide, positions_of
+from hitchcock.sheets.layouts.quantities import PLACE, QuantityList
 
 
 class Update(NamedTuple):

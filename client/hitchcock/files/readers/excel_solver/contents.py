@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from hitchcock.errors import InputError
-from hitchcock.files.readers.cells.areas import Area, letters
-from hitchcock.files.readers.formats.workbook import Workbook
+from hitchcock.sheets.cells.areas import Area, letters
+from hitchcock.sheets.formats.workbook import Workbook
 
 
 class CellAddress(NamedTuple):

@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import chain, islice
 from typing import NamedTuple
 
-from hitchcock.files.readers.cells.areas import Area, column_index
 from hitchcock.files.readers.excel_solver.contents import CellAddress, Contents, Formula
+from hitchcock.sheets.cells.areas import Area, column_index
 
 
 class Unfit(Exception):

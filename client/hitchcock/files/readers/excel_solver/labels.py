@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from math import inf
 
-from hitchcock.files.readers.cells.numerals import is_word
 from hitchcock.files.readers.excel_solver.contents import CellAddress, Contents
 from hitchcock.files.readers.excel_solver.flows import Balance, FlowGraph
-from hitchcock.model.vocabulary import label_role
+from hitchcock.tables.numerals import is_word
+from hitchcock.tables.vocabulary import label_role
 
 _REACH = 300
 _SIGNS = {"=", "<=", ">=", "=<", "=>", "<", ">", "\u2264", "\u2265"}

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from hitchcock.files.readers.cells.grid import Grid
 from hitchcock.files.readers.excel_solver.contents import CellAddress, Contents, Formula
 from hitchcock.files.readers.excel_solver.expressions import Evaluator, Linear, number, total
 from hitchcock.files.readers.excel_solver.formulas import (
@@ -22,7 +21,8 @@ from hitchcock.files.readers.excel_solver.formulas import (
     parse,
     tokens,
 )
-from hitchcock.files.readers.log import Offer, Refusal
+from hitchcock.sheets.cells.grid import Grid
+from hitchcock.sheets.log import Offer, Refusal
 
 _RELATIONS = {"1": "<=", "2": "=", "3": ">=", "4": "integer", "5": "binary", "6": "all different"}
 _MAXIMIZE, _MINIMIZE = "1", "2"

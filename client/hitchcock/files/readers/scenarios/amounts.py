@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 
-from hitchcock.analysis.scenarios import Amount
-from hitchcock.files.readers.cells.grid import quoted
-from hitchcock.files.readers.tables.records import Cell
+from hitchcock.files.readers.scenarios.changes import Amount
+from hitchcock.sheets.cells.grid import quoted
+from hitchcock.sheets.layouts.records import Cell
 
 CLOSED = frozenset(["closed", "close", "shut", "blocked", "off"])
 _UNLIMITED = frozenset(["unlimited", "no limit", "inf", "infinity"])

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
-from hitchcock.analysis.scenarios import Where
-from hitchcock.files.readers.cells.grid import quoted
-from hitchcock.files.readers.tables.records import Cell
-from hitchcock.model.places import Place
-from hitchcock.model.vocabulary import name_key
+from hitchcock.core.names import Place
+from hitchcock.files.readers.scenarios.changes import Where
 from hitchcock.problem import Problem, network_of
+from hitchcock.sheets.cells.grid import quoted
+from hitchcock.sheets.layouts.records import Cell
+from hitchcock.tables.vocabulary import name_key
 
 _ANY = ("", "*", "all", "any", "everywhere", "anywhere")
 _ARROW = re.compile(r"-+>|=>|>|\u2192|(?:^|(?<=\s))to(?=\s)|(?<=\s)[-\u2013](?=\s)", re.IGNORECASE)

@@ -4,18 +4,18 @@ import re
 from collections.abc import Callable
 from typing import Any, cast
 
-from hitchcock.analysis.scenarios import Amount, What, Where, with_change
+from hitchcock.display import listed
 from hitchcock.errors import InputError
-from hitchcock.files.display import listed
 from hitchcock.files.readers import read_table
-from hitchcock.files.readers.cells.grid import quoted
-from hitchcock.files.readers.formats.inputs import Input
-from hitchcock.files.readers.log import Log, Refusal
 from hitchcock.files.readers.scenarios.amounts import CLOSED, read_amount
+from hitchcock.files.readers.scenarios.changes import Amount, What, Where, with_change
 from hitchcock.files.readers.scenarios.places import Places
-from hitchcock.files.readers.tables.records import Cell, Records
-from hitchcock.model.vocabulary import heading_role, name_key
 from hitchcock.problem import Problem
+from hitchcock.sheets.cells.grid import quoted
+from hitchcock.sheets.formats.inputs import Input
+from hitchcock.sheets.layouts.records import Cell, Records
+from hitchcock.sheets.log import Log, Refusal
+from hitchcock.tables.vocabulary import heading_role, name_key
 
 _HEADINGS = {
     "scenario": "scenario|scenario name|name|case|what if",

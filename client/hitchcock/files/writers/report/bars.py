@@ -4,11 +4,11 @@ from bisect import bisect_left
 from itertools import accumulate
 from typing import NamedTuple
 
-from hitchcock.analysis.differences import total
-from hitchcock.files.display import counted, figure
+from hitchcock.core.differences import total
+from hitchcock.core.fixed_point import Number
+from hitchcock.display import counted, figure
 from hitchcock.files.writers.plan import PlaceTotals, Plan, Route
 from hitchcock.files.writers.report.style import shortened
-from hitchcock.model.fixed_point import Number
 
 _MOST_BARS = 50
 _BAND_COLOURS = ("#bcd7ee", "#82b1dc", "#4a88c4", "#275f9c", "#143a66")

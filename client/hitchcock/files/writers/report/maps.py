@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.files.display import counted, figure
+from hitchcock.display import counted, figure
 from hitchcock.files.writers.geography import Geography, geography
 from hitchcock.files.writers.plan import PlaceTotals, Plan
 from hitchcock.files.writers.report.projection import Frame, frame_globe, frame_plane

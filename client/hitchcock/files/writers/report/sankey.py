@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from itertools import accumulate, cycle
 from typing import NamedTuple
 
-from hitchcock.files.display import figure
+from hitchcock.core.fixed_point import Number
+from hitchcock.display import figure
 from hitchcock.files.writers.plan import Plan, Route
 from hitchcock.files.writers.report.style import NEUTRAL, PALETTE, shortened
-from hitchcock.model.fixed_point import Number
 
 _MOST_IN_TIER, _MOST_RIBBONS, _MOST_TIERS = 50, 120, 7
 

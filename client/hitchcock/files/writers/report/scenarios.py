@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from hitchcock.comparison import Comparison, ComparisonRow
-from hitchcock.files.display import counted
+from hitchcock.core.fixed_point import Number
+from hitchcock.display import counted
 from hitchcock.files.writers.plan import Plan
 from hitchcock.files.writers.report import maps
 from hitchcock.files.writers.report.sections import Card, rounded, signed
-from hitchcock.model.fixed_point import Number
 from hitchcock.problem import Problem
 
 _MOST_MAPS, _MOST_MAPPED_PLACES = 16, 30_000  # in all maps together

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from hitchcock.analysis.differences import difference
-from hitchcock.files.display import counted, figure
+from hitchcock.core.certificates import Lane, NetworkBottleneck
+from hitchcock.core.differences import difference
+from hitchcock.core.fixed_point import Number
+from hitchcock.display import counted, figure
 from hitchcock.files.writers.amounts import magnitude
 from hitchcock.files.writers.margins import limits, prices
 from hitchcock.files.writers.plan import PlaceTotals, Plan, route_label
-from hitchcock.model.fixed_point import Number
-from hitchcock.model.network.certificates import Lane, NetworkBottleneck
 
 Row = Sequence[str | Number]
 

@@ -1,1 +1,0 @@
-"""What can be proved and learnt from a network and its result, with no solver code."""

@@ -1,0 +1,1 @@
+"""What every kind of problem shares: exact numbers, names, results and packed arrays."""

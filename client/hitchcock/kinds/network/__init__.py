@@ -1,0 +1,1 @@
+"""Places and lanes, where goods may pass through any place."""

@@ -1,0 +1,1 @@
+"""Sources that ship straight to destinations."""

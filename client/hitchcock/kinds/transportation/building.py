@@ -1,0 +1,265 @@
+"""From what a user hands over to a `Model`."""
+
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hitchcock.core.fixed_point import ABSENT_IN, MAX_DECIMALS, Integers
+from hitchcock.core.names import Names, as_name
+from hitchcock.core.roles import Role
+from hitchcock.core.scaling import rescale, scale
+from hitchcock.errors import InputError, Message, Option
+from hitchcock.kinds.transportation.model import Model, Rounding, route_label, sorted_lanes
+from hitchcock.kinds.transportation.quantities import KINDS, Side, side_of
+from hitchcock.kinds.transportation.routes import Lanes, Matrix, Routes
+from hitchcock.tables import labelled as tables
+from hitchcock.tables import lane_lists as lane_tables
+from hitchcock.tables.columns import is_pandas_frame, is_pandas_series, listed, objects
+from hitchcock.tables.lane_lists import LaneColumns
+
+TO_CLOSE = "To close a route, give its cost as None or inf."
+TO_UNLIMIT = "For no limit, give the capacity as None or inf."
+_PANDAS_GAPS = "pandas holds an empty cell as NaN. To {}, write inf there: .fillna(float('inf'))"
+
+Ends = Callable[[int], tuple[int, int]]
+"""The source and destination of the value at a flat position."""
+
+
+@dataclass(frozen=True)
+class Options:
+    sources: Iterable[Any] | None = None
+    destinations: Iterable[Any] | None = None
+    maximize: bool = False
+    allow_unbalanced: bool = False
+    decimals: int | None = None
+    cost_decimals: int | None = None
+    normalize: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("maximize", "allow_unbalanced", "normalize"):
+            if not isinstance(value := getattr(self, name), int | np.bool_) or value not in (0, 1):
+                raise InputError(Message(Option(name), f" must be True or False, not {value!r}."))
+        for name in ("decimals", "cost_decimals"):
+            count = getattr(self, name)
+            whole = isinstance(count, int | np.integer) and not isinstance(count, bool)
+            if count is not None and not (whole and 0 <= count <= MAX_DECIMALS):
+                fault = f" must be a whole number from 0 to {MAX_DECIMALS}, not {count!r}."
+                raise InputError(Message(Option(name), fault))
+
+    @property
+    def rounding(self) -> Rounding:
+        quantities = None if self.decimals is None else int(self.decimals)
+        costs = quantities if self.cost_decimals is None else int(self.cost_decimals)
+        return Rounding(quantities, costs, bool(self.normalize))
+
+
+class _Draft:
+    """Places and quantities, waiting for their routes."""
+
+    def __init__(self, costs: Any, supply: Any, demand: Any, options: Options) -> None:
+        self.options = options
+        self.supply = side_of(supply, "supply", options.sources)
+        self.demand = side_of(demand, "demand", options.destinations)
+        self.cost_nan = _nan_advice(costs, "close the route")
+        self.capacity_nan = ""
+
+    def name(self, rows: Names = None, columns: Names = None) -> None:
+        """Settle the places' names and order, given the labels of the costs."""
+        self.supply, self.demand = self.supply.in_order_of(rows), self.demand.in_order_of(columns)
+
+    def known(self, side: Side) -> Names:
+        return side.names or tables.named(side.labels)
+
+    def aligned(self, table: tables.Table, what: str) -> Any:
+        rows = tables.align(table.values, table.row_labels, self.supply.names, f"{what}' rows")
+        return tables.align(rows, table.column_labels, self.demand.names, f"{what}' columns", 1)
+
+    def ends(self, lanes: LaneColumns, noun: str = "Lane {} names") -> tuple[Integers, Integers]:
+        found = []
+        for ends, side in ((lanes.source, self.supply), (lanes.destination, self.demand)):
+            at, stray = lane_tables.indices(ends, side.names, side.values.size)
+            if stray >= 0:
+                raise InputError(
+                    f"{noun.format(stray)} the unknown {KINDS[side.what]} "
+                    f"{as_name(ends[stray])!r}. Give it a {side.what}, or correct the name."
+                )
+            found.append(at)
+        return found[0], found[1]
+
+    def matrix(self, costs: NDArray[Any], capacities: Any) -> Model:
+        def ends(array: NDArray[Any] | None) -> Ends:
+            return lambda position: divmod(position, 1 if array is None else array.shape[1])
+
+        limits = self._capacities(capacities, costs.shape)
+        return self._finish(Matrix, costs, ends(costs), limits, ends(limits))
+
+    def lanes(self, shape: tuple[int, int], lanes: LaneColumns, capacities: Any = None) -> Model:
+        """The lanes' ends are indices."""
+        source, destination, costs, limits = lanes
+
+        def ends(lane: int) -> tuple[int, int]:
+            return int(source[lane]), int(destination[lane])
+
+        def build(costs: Integers, capacities: Integers | None) -> Routes:
+            lanes = Lanes(shape, source, destination, costs, capacities)
+            return sorted_lanes(lanes, self.supply.names, self.demand.names)
+
+        tables.check_size(max(costs.size, *shape))
+        if capacities is not None:
+            if limits is not None:
+                raise InputError("The costs come with capacities. Give the capacities only once.")
+            limits = self._capacities(capacities, shape, (source, destination))
+        return self._finish(build, costs, ends, limits, ends)
+
+    def _capacities(
+        self, given: Any, shape: tuple[int, ...], lanes: tuple[Integers, Integers] | None = None
+    ) -> Any:
+        """A capacity for each cell of the matrix, or for each of these lanes."""
+        if given is None or (isinstance(given, Mapping) and not given):
+            return None
+        if isinstance(given, numbers.Number):
+            return np.broadcast_to(np.asarray(given), lanes[0].shape if lanes else shape)
+        self.capacity_nan, given = _nan_advice(given, "lift the limit"), listed(given)
+        if tables.is_sparse(given):
+            stored = given.tocoo()
+            if not lanes or stored.shape == shape:
+                return _listed_at(stored.shape, (stored.row, stored.col), stored.data, lanes)
+        elif keyed := lane_tables.lanes_among_costs(given, "capacities", self.demand.names):
+            size = self.supply.values.size, self.demand.values.size
+            return _listed_at(size, self.ends(keyed, "The capacities name"), keyed.costs, lanes)
+        else:
+            table = self.aligned(tables.table(given, "capacities"), "capacities")
+            if not lanes or table.shape == shape:
+                return table[lanes] if lanes else table
+        raise InputError(f"The capacities must have the shape of the costs, {shape}.")
+
+    def _finish(
+        self,
+        build: Callable[[Integers, Integers | None], Routes],
+        costs: NDArray[Any],
+        cost_ends: Ends,
+        capacities: NDArray[Any] | None,
+        capacity_ends: Ends,
+    ) -> Model:
+        options, names = self.options, (self.supply.names, self.demand.names)
+        rounding, maximize = options.rounding, bool(options.maximize)
+        role = cost_role(names, cost_ends, maximize)._replace(nan_advice=self.cost_nan)
+        scaled_costs = scale(costs, role, rounding.costs)
+        scaled = [(side.scaled(rounding), side.role) for side in (self.supply, self.demand)]
+        if capacities is not None:
+            role = capacity_role(names, capacity_ends)._replace(nan_advice=self.capacity_nan)
+            scaled.append((scale(capacities, role, rounding.quantities), role))
+        common = max(quantities.decimals for quantities, _ in scaled)
+        supply, demand, *rest = (rescale(quantities, common, role) for quantities, role in scaled)
+        limits = next((c for c in rest if (c != ABSENT_IN[c.itemsize]).any()), None)
+        return Model(
+            build(scaled_costs.values, limits),
+            supply.astype(np.int64),
+            demand.astype(np.int64),
+            scaled_costs.decimals,
+            common,
+            *names,
+            maximize,
+            bool(options.allow_unbalanced),
+            rounding,
+        )
+
+
+def from_table(costs: Any, supply: Any, demand: Any, capacities: Any, options: Options) -> Model:
+    costs = listed(costs)
+    draft = _Draft(costs, supply, demand, options)
+    if tables.is_sparse(costs):
+        if len(costs.shape) != 2:
+            raise InputError("The costs must be a table with a row for each source.")
+        stored = costs.tocoo()
+        draft.name()
+        return draft.lanes(
+            stored.shape, LaneColumns(stored.row, stored.col, stored.data), capacities
+        )
+    if lanes := lane_tables.lanes_among_costs(costs, "costs", draft.known(draft.demand)):
+        return _from_listed_costs(lanes, draft, capacities)
+    table = tables.table(costs, "costs")
+    if isinstance(costs, Mapping):
+        _refuse_transposed(table.row_labels or (), draft)
+    draft.name(*(table[1:3] if table.gives_names else ()))
+    return draft.matrix(draft.aligned(table, "costs"), capacities)
+
+
+def from_lanes(lanes: Any, supply: Any, demand: Any, options: Options) -> Model:
+    draft = _Draft(lanes, supply, demand, options)
+    draft.name()
+    columns = lane_tables.lane_columns(lanes)
+    shape = draft.supply.values.size, draft.demand.values.size
+    return draft.lanes(shape, LaneColumns(*draft.ends(columns), *columns[2:]))
+
+
+def cost_role(names: tuple[Names, Names], ends: Ends, maximize: bool) -> Role:
+    return Role(lambda at: f"The cost {route_label(*names, *ends(at))}", TO_CLOSE, maximize, "cost")
+
+
+def capacity_role(names: tuple[Names, Names], ends: Ends) -> Role:
+    return Role(
+        lambda at: f"The capacity {route_label(*names, *ends(at))}", TO_UNLIMIT, kind="quantity"
+    )
+
+
+def _from_listed_costs(lanes: LaneColumns, draft: _Draft, capacities: Any) -> Model:
+    """Costs by source and destination. Those that fill the whole table are held as a matrix."""
+    seen = [tuple(dict.fromkeys(map(as_name, dict.fromkeys(ends.tolist())))) for ends in lanes[:2]]
+    _refuse_transposed(seen[0], draft)
+    is_whole = lanes.costs.size == len(seen[0]) * len(seen[1])
+    found: list[Names] = []
+    for names, side in zip(seen, (draft.supply, draft.demand), strict=True):
+        is_indices = set(names) <= set(range(side.values.size))
+        # A list follows the order of the keys, unless they are numbers in another order.
+        whole = [name for name in names if isinstance(name, int)]
+        in_order = is_whole and len(names) == side.values.size and whole == sorted(whole)
+        if not (draft.known(side) or is_indices or in_order):
+            raise InputError(
+                f"The costs go by name, so the {side.what} must too. Give it as a dict from each "
+                f"{KINDS[side.what]}'s name to its {side.what}."
+            )
+        found.append(None if draft.known(side) or is_indices else names)
+    draft.name(*found)
+    shape = draft.supply.values.size, draft.demand.values.size
+    source, destination = draft.ends(lanes, "The costs name")
+    cells = source.astype(np.int64) * shape[1] + destination
+    if lanes.capacities is None and shape[0] * shape[1] == cells.size == np.unique(cells).size:
+        return draft.matrix(lanes.costs[cells.argsort()].reshape(shape), capacities)
+    return draft.lanes(shape, LaneColumns(source, destination, *lanes[2:]), capacities)
+
+
+def _refuse_transposed(keys: Iterable[Any], draft: _Draft) -> None:
+    outer, sources, destinations = set(keys), draft.known(draft.supply), draft.known(draft.demand)
+    is_named = any(isinstance(key, str) for key in outer)
+    if is_named and outer <= set(destinations or ()) and not outer & set(sources or ()):
+        raise InputError(
+            "The costs go by destination first. Key them by source, and then by destination. "
+            "Pass a DataFrame as it is, or as frame.to_dict('index')."
+        )
+
+
+def _listed_at(
+    shape: tuple[int, int],
+    ends: tuple[Integers, Integers],
+    values: NDArray[Any],
+    lanes: tuple[Integers, Integers] | None,
+) -> NDArray[Any]:
+    """Capacities that are listed by their ends, for each cell or each lane. The rest have none."""
+    cells = ends[0].astype(np.int64) * shape[1] + ends[1]
+    if np.unique(cells).size < cells.size:
+        raise InputError("The capacities store one cell twice. Keep one value for each route.")
+    if lanes:
+        stored = dict(zip(cells.tolist(), values, strict=True))
+        return objects(map(stored.get, (lanes[0].astype(np.int64) * shape[1] + lanes[1]).tolist()))
+    table, gaps = np.zeros(shape, values.dtype), np.ones(shape, bool)
+    table[ends], gaps[ends] = values, False
+    return np.ma.MaskedArray(table, gaps)
+
+
+def _nan_advice(given: Any, purpose: str) -> str:
+    return _PANDAS_GAPS.format(purpose) if is_pandas_frame(given) or is_pandas_series(given) else ""

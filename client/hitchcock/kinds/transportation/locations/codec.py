@@ -1,0 +1,81 @@
+"""Locations on the wire: packed coordinates as the client writes them, or two plain tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hitchcock.core.arithmetic import largest
+from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers
+from hitchcock.core.packed_arrays import pack_integers, unpack_integers
+from hitchcock.errors import InputError
+from hitchcock.kinds.network.checks import Faults, by_position
+from hitchcock.kinds.transportation.locations.building import Terms, from_locations, metric_of
+from hitchcock.kinds.transportation.locations.checks import check_coordinates
+from hitchcock.kinds.transportation.locations.distances import Floats
+from hitchcock.kinds.transportation.locations.routes import Locations
+from hitchcock.kinds.transportation.model import Model
+
+_SIDES = ("sources", "destinations")
+_OF_OTHER_PROBLEMS = ("capacities", "maximize", "decimals", "cost_decimals", "normalize")
+
+
+def locations_to_fields(routes: Locations) -> dict[str, Any]:
+    fields: dict[str, Any] = {"metric": routes.metric.name, "unit": routes.metric.unit}
+    fields |= {side: getattr(routes, side).astype("<f8").tobytes() for side in _SIDES}
+    for name in ("rates", "base_costs"):
+        values = getattr(routes, name)
+        fields[name] = pack_integers(values[:1] if (values == values[0]).all() else values)
+    if routes.max_distance != ABSENT:
+        fields["max_distance"] = routes.max_distance
+    return {"locations": fields}
+
+
+def locations_from_fields(fields: Any) -> Locations:
+    """Trusts nothing in `fields`, which is the value of the key "locations"."""
+    if not isinstance(fields, Mapping):
+        raise InputError("The problem's 'locations' must be a map.")
+    metric, faults = metric_of(fields.get("metric"), fields.get("unit")), Faults()
+    sources, destinations = sides = [_coordinates(fields, side) for side in _SIDES]
+    for side, coordinates in zip(_SIDES, sides, strict=True):
+        check_coordinates(coordinates, metric, by_position(side), faults)
+    faults.raise_any()
+    rates = _by_source(fields, "rates", len(sources))
+    reach = fields.get("max_distance", ABSENT)
+    if type(reach) is not int or not 0 <= reach <= ABSENT or rates.min() < 0:
+        raise InputError("The locations' 'rates' and 'max_distance' must be whole, and at least 0.")
+    base_costs = _by_source(fields, "base_costs", len(sources))
+    return Locations(metric, sources, destinations, rates, base_costs, reach)
+
+
+def is_plain_locations(fields: Mapping[str, Any]) -> bool:
+    """Other problems have costs or lanes, and their sources are only names."""
+    if any(fields.get(key) is not None for key in ("costs", "lanes", "locations")):
+        return False
+    sources = fields.get("sources")
+    first = sources[0] if isinstance(sources, tuple | list) and sources else sources
+    return isinstance(first, Mapping)
+
+
+def plain_locations(fields: Mapping[str, Any]) -> Model:
+    """Text is never taken as the name of a file."""
+    for key in ("supply", "demand", *_OF_OTHER_PROBLEMS):
+        if (value := fields.get(key)) is not None and value is not False:
+            raise InputError(f"A problem with tables of locations cannot have {key!r}.")
+    terms = Terms(**{key: fields[key] for key in Terms._fields if fields.get(key) is not None})
+    return from_locations(fields["sources"], fields.get("destinations"), terms)
+
+
+def _coordinates(fields: Mapping[str, Any], side: str) -> Floats:
+    if not isinstance(data := fields.get(side), bytes) or not data or len(data) % 16:
+        raise InputError(f"The locations' {side!r} must be binary, with 16 bytes for each place.")
+    return np.frombuffer(data, "<f8").reshape(-1, 2)
+
+
+def _by_source(fields: Mapping[str, Any], name: str, sources: int) -> Integers:
+    values = unpack_integers(fields, name)
+    if values.size not in (1, sources) or largest(values) > MAX_VALUE:
+        raise InputError(
+            f"The locations' {name!r} must be one integer or one for each source, up to 10^18."
+        )
+    return values.repeat(sources // values.size)

@@ -1,1 +1,0 @@
-"""Problems as scaled integers: fixed-point numbers, places, routes, and how they are built."""

@@ -1,1 +1,0 @@
-"""From what users hand over, in any of its forms, to a transportation problem."""

@@ -1,0 +1,233 @@
+"""A list of lanes: a row for each open route, perhaps with its places' quantities."""
+
+from math import inf
+
+import numpy as np
+
+from hitchcock.display import listed
+from hitchcock.errors import InputError
+from hitchcock.sheets.cells.figures import CAPACITY, COST, Array, FigureKind, read_figures
+from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.hints import ROLES
+from hitchcock.sheets.layouts.headings import Header
+from hitchcock.sheets.layouts.lanes_header import ENDS
+from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
+from hitchcock.sheets.log import Offer
+from hitchcock.tables.column_roles import network_lane_role
+from hitchcock.tables.numerals import is_figure, is_number, rough
+from hitchcock.tables.vocabulary import CURRENCY, is_profit, label_role, loose_key, name_key
+
+_NO_PLACE = frozenset({"", "Total", "TOTAL", "total"})
+
+
+def read_lanes(header: Header, kind: FigureKind = COST) -> ParsedCosts:
+    grid = header.grid
+    roles = ROLES if kind is COST else (*ENDS, kind.noun)
+    columns = {role: at for role in roles if (at := header.column(role)) is not None}
+    fill_down(header, columns, kind.noun)
+    rows = lane_rows(header, columns, kind.noun)
+    sources, source_of = _side(header, rows, columns, "source", "supply")
+    destinations, destination_of = _side(header, rows, columns, "destination", "demand")
+    whole = (source_of >= 0) & (destination_of >= 0)
+    ends = source_of[whole], destination_of[whole]
+    lanes = np.array(rows)[whole].tolist()
+    if not lanes:
+        raise grid.error("there are headings, but no lanes under them.")
+    _refuse_repeats(grid, lanes, ends[0] * destinations.count + ends[1], columns)
+    values = read_figures(grid, lanes, [columns[kind.noun]], kind)[:, 0]
+    layout = f"a lane list with {kind.noun} from {header.origin(columns[kind.noun])}"
+    table = ParsedCosts(grid, layout, sources, destinations, values, ends)
+    if kind is COST and "capacity" in columns:
+        table.capacities = read_figures(grid, lanes, [columns["capacity"]], CAPACITY)[:, 0]
+        table.layout += f" and capacity from {header.origin(columns['capacity'])}"
+    if header.row >= 0:
+        _note_other_columns(table, header, lanes, columns)
+        table.profits = is_profit(grid.cell(header.row, columns[kind.noun]))
+    return table
+
+
+def _note_other_columns(
+    table: ParsedCosts, header: Header, lanes: list[int], columns: dict[str, int]
+) -> None:
+    grid, headings = header.grid, header.grid.rows[header.row]
+    unused = [column for column in grid.filled(header.row) if column not in columns.values()]
+    _refuse_mixed_currencies(header, lanes, unused)
+    grid.note_unused(unused, header.row)
+    roles = {at: network_lane_role(headings[at])[0] for at in grid.filled(header.row)}
+    table.minimums = any(
+        any(map(rough, grid.column(at, lanes))) for at in unused if roles[at] == "minimum"
+    )
+    vague = [at for at in unused if roles[at] in ("", "quantity")]
+    # A source's capacity is its supply.
+    spare = {"supply": sorted(vague + header.candidates.get("capacity", [])), "demand": vague}
+    table.offers = {noun: header.offers(noun, found) for noun, found in spare.items()}
+
+
+def fill_down(header: Header, columns: dict[str, int], value: str) -> None:
+    """Repeat a name that stands only on the first of its lanes, as in a pivot table."""
+    grid = header.grid
+    outer, inner = sorted(columns[end] for end in ENDS)
+    rows = range(header.row + 1, len(grid.rows))
+    names = grid.column(outer, rows)
+    given = list(filter(None, names))
+    if not names or not names[0] or not len(set(given)) == len(given) < len(names):
+        return
+    name, filled = "", False
+    for row, own in zip(rows, names, strict=True):
+        name = own or name
+        if not own and grid.cell(row, inner) and is_figure(grid.cell(row, columns[value])):
+            grid.rows[row][outer], filled = name, True
+    if filled:
+        grid.note(f"took an empty cell in {grid.column_name(outer)} as the name above it")
+
+
+def _refuse_mixed_currencies(header: Header, rows: list[int], columns: list[int]) -> None:
+    grid = header.grid
+    for column in columns:
+        cells = grid.column(column, rows)
+        found = list(dict.fromkeys(filter(None, cells)))
+        if len(found) > 1 and all(map(CURRENCY.fullmatch, found)):
+            message = f"the costs mix {listed(found)}. Use one currency."
+            grid.fault_at(rows[cells.index(found[1])], column, message)
+
+
+def lane_rows(header: Header, columns: dict[str, int], value: str) -> list[int]:
+    """The rows that give a lane or a place, less notes, units, totals and repeated headers."""
+    grid = header.grid
+    headings = grid.rows[header.row] if header.row >= 0 else []
+    width = grid.filled(header.row)[-1] + 1 if headings else max(columns.values()) + 1
+    source, destination, figure = (columns[role] for role in (*ENDS, value))
+    needed = max(source, destination, figure) + 1
+    rows, skipped = [], list(range(header.row))
+    for row in range(header.row + 1, len(grid.rows)):
+        cells = grid.rows[row]
+        usual = len(cells) >= needed and cells[source] and cells[destination] not in _NO_PLACE
+        if usual and len(cells) == width and cells[figure][-1:].isdigit():
+            rows.append(row)
+        elif cells == headings or _is_remark(grid, row, columns):
+            skipped.append(row)
+        else:
+            with grid.log.tolerating():
+                _check_length(grid, row, columns, needed, width)
+                _check_ends(grid, row, columns, value)
+                rows.append(row)
+    grid.note_skipped(skipped)
+    return rows
+
+
+def _is_remark(grid: Grid, row: int, columns: dict[str, int]) -> bool:
+    """Whether a row is a total, a note or a row of units."""
+    ends = [grid.cell(row, columns[end]) for end in ENDS]
+    others = [grid.cell(row, at) for role, at in columns.items() if role not in ENDS]
+    subtotal = not all(ends) and name_key("".join(ends)).endswith(" total")
+    if subtotal or "total" in map(label_role, ends):
+        return True
+    placeless = not all(ends) or all(end.startswith(("(", "[", "-")) for end in ends)
+    return placeless and not any(map(is_number, others))
+
+
+def _check_length(grid: Grid, row: int, columns: dict[str, int], needed: int, width: int) -> None:
+    cells = grid.rows[row]
+    # Where spaces separate the cells, nothing shows which one a short row lacks.
+    lacking = [role for role, at in columns.items() if at >= len(cells) and role != "capacity"]
+    extra = cells[width:]
+    if (
+        (len(cells) < needed and len(grid.filled(row)) > 1)
+        or (lacking and grid.delimiter == " ")
+        or (grid.delimiter and any(map(is_number, extra)))
+    ):
+        raise grid.error(
+            f"{grid.row_name(row)} has {len(cells)} cells, but there are {width} columns. "
+            "Fill every column, and put quotes round a name or number that holds the delimiter."
+        )
+
+
+def _check_ends(grid: Grid, row: int, columns: dict[str, int], value: str) -> None:
+    """A row without a cost may give just one place and its quantity."""
+    for end, other in (("source", "supply"), ("destination", "demand")):
+        used = [grid.cell(row, columns[role]) for role in (value, other) if role in columns]
+        if any(used) and not grid.cell(row, columns[end]):
+            raise grid.error_at(row, columns[end], f"the {end} is missing. Name it on every row.")
+
+
+def _side(
+    header: Header, rows: list[int], columns: dict[str, int], end: str, noun: str
+) -> tuple[ParsedSide, Array]:
+    """The places at one end of the lanes, and for each row the index of its own, or -1."""
+    grid = header.grid
+    cells = grid.column(columns[end], rows)
+    first_spelling: dict[str, str] = {}
+    same = {n: first_spelling.setdefault(name_key(n), n) for n in dict.fromkeys(cells) if n}
+    if variants := [f"{quoted(n)} as {quoted(first)}" for n, first in same.items() if n != first]:
+        grid.note(f"took {listed(variants, 3)}")
+    names = list(first_spelling.values())
+    position = {name: at for at, name in enumerate(names)}
+    index = {name: position[first] for name, first in same.items()} | {"": -1}
+    places = np.fromiter(map(index.__getitem__, cells), np.int64, len(cells))
+    side = ParsedSide(len(names), names)
+    if noun in columns and any(grid.cell(row, columns[noun]) for row in rows):
+        side.quantities = repeated_quantities(grid, rows, columns[noun], places, names, noun)
+        for place in np.flatnonzero(side.quantities == inf):
+            message = (
+                f"{quoted(names[place])} has no {noun} on any of its lanes. Give it one, or 0."
+            )
+            grid.fault_at(rows[(places == place).argmax()], columns[noun], message)
+        side.origin = header.origin(columns[noun])
+        _refuse_near_twins(grid, rows, columns[end], side)
+    return side, places
+
+
+def _refuse_near_twins(grid: Grid, rows: list[int], column: int, side: ParsedSide) -> None:
+    """A place that is spelt in two ways would have its quantity counted twice."""
+    seen: dict[tuple[str, object], str] = {}
+    for name, quantity in zip(side.names or (), np.asarray(side.quantities).tolist(), strict=True):
+        if (twin := seen.setdefault((loose_key(name), quantity), name)) != name:
+            grid.fault_at(
+                rows[grid.column(column, rows).index(name)],
+                column,
+                f"{quoted(name)} and {quoted(twin)} seem to be one place. "
+                "Spell them alike, or if they are two, give them names that differ more.",
+            )
+
+
+def repeated_quantities(
+    grid: Grid, rows: list[int], column: int, places: Array, names: list[str], noun: str
+) -> Array:
+    """Each place's quantity, which its lanes give once or repeat. Infinity if none gives it."""
+    values = read_figures(grid, rows, [column], FigureKind(noun, frozenset({"", "-"})))[:, 0]
+    faulty = values != values  # NaN, which has been reported
+    given = (values != inf) & ~faulty
+    quantities = np.full(len(names), inf, values.dtype)
+    quantities[places[faulty]] = 0
+    quantities[places[given]] = values[given]
+    for place in np.unique(places[given & (values != quantities[places])]):
+        own = [rows[at] for at in np.flatnonzero(given & (places == place))]
+        grid.log.add_fault(_clash(grid, own, column, f"{names[place]}'s {noun}"))
+    return quantities
+
+
+def _clash(grid: Grid, rows: list[int], column: int, subject: str) -> InputError:
+    lines: dict[str, list[int]] = {}
+    for row in rows:
+        lines.setdefault(grid.cell(row, column), []).append(grid.row_numbers[row])
+    word = "line" if grid.delimiter else "row"
+    claims = [f"{cell} on {word}{'s' * (len(at) > 1)} {listed(at)}" for cell, at in lines.items()]
+    odd = next(row for row in rows if grid.cell(row, column) != grid.cell(rows[0], column))
+    return grid.error_at(
+        odd, column, f"{subject} is {', and '.join(claims[:3])}. Make them agree, or give it once."
+    )
+
+
+def _refuse_repeats(grid: Grid, rows: list[int], routes: Array, columns: dict[str, int]) -> None:
+    order = routes.argsort(kind="stable")
+    for repeat in np.flatnonzero(np.diff(routes[order]) == 0):
+        first, second = (rows[at] for at in order[repeat : repeat + 2])
+        source, destination = (grid.cell(second, columns[end]) for end in ENDS)
+        fault = grid.error_at(
+            second,
+            columns["source"],
+            f"the lane from {source} to {destination} is also on {grid.row_name(first)}. "
+            "Keep one of them, or if they are two carriers, name those in a network.",
+            offers=[Offer({"layout": "network"})],
+        )
+        grid.log.add_fault(fault)

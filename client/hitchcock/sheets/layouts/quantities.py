@@ -1,0 +1,204 @@
+"""A list of supplies or of demands: a file, a sheet, or a small table beside the costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hitchcock.sheets.cells.figures import Array, FigureKind, read_figures
+from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.layouts.headings import Header, no_such_column, possible_headers
+from hitchcock.sheets.layouts.parsed_costs import ParsedSide, positions_of, read_names
+from hitchcock.sheets.log import column_offer
+from hitchcock.tables.numerals import is_figure, is_number, is_units, is_word, rough
+from hitchcock.tables.vocabulary import heading_role, label_role
+
+PLACE = {"supply": "source", "demand": "destination"}
+"""The kind of place that has each quantity."""
+OTHER = {"supply": "demand", "demand": "supply"}
+
+
+@dataclass
+class QuantityList:
+    grid: Grid
+    noun: str
+    rows: list[int]
+    values: Array
+    name_columns: list[int]
+    origin: str
+    names_are_nearby: bool = False
+    """Whether the names lie outside the range that was given, and count only if they are known."""
+
+    def matches(self, names: Sequence[str] | None) -> int:
+        """How many of these names the list has."""
+        return max((self._matches(column, names) for column in self.name_columns), default=0)
+
+    def _matches(self, column: int, names: Sequence[str] | None) -> int:
+        return sum(at >= 0 for at in positions_of(names or (), self.grid.column(column, self.rows)))
+
+    def side(self, known: Sequence[str] | None) -> ParsedSide:
+        """The list, under whichever of its columns has most of the names already known."""
+        grid = self.grid
+        where = f"sheet {grid.sheet!r}" if grid.sheet and grid.sheet in grid.name else grid.name
+        where += f", {grid.area}" if grid.is_block else ""
+        side = ParsedSide(len(self.rows), None, self.values, f"{self.origin} of {where}")
+        if self.name_columns and (self.matches(known) or not self.names_are_nearby):
+            column = max(self.name_columns, key=lambda column: self._matches(column, known))
+            side.names = read_names(grid, [(row, column) for row in self.rows], PLACE[self.noun])
+        return side
+
+
+def read_list(grid: Grid, noun: str, hints: Hints) -> QuantityList:
+    if not any(is_number(cell) for row in grid.rows for cell in row):
+        raise grid.error(f"there is no {noun} in it.")
+    header = find_list_header(grid, noun, hints)
+    if header is None and _runs_across(grid):
+        grid = _turned(grid, noun)
+        header = find_list_header(grid, noun, hints)
+    column = header.column(noun) if header else None
+    start = header.row + 1 if header else 0
+    if column is None:
+        start, column = _only_column(grid, noun, hints)
+    rows = _own_side(grid, _list_rows(grid, start, column, header), noun)
+    if not rows:
+        raise grid.error(f"there is no {noun} in {grid.column_name(column)}.")
+    values = read_figures(grid, rows, [column], FigureKind(noun))[:, 0]
+    origin = header.origin(column) if header else grid.column_name(column)
+    return QuantityList(grid, noun, rows, values, _name_columns(grid, rows, column, header), origin)
+
+
+def find_list_header(grid: Grid, noun: str, hints: Hints) -> Header | None:
+    """The last row above the figures that heads a column as `noun`, or as some quantity."""
+    found = None
+    for header in possible_headers(grid, hints, [noun]):
+        roles = header.candidates
+        vague = ("quantity",) if OTHER[noun] in roles else ("capacity", "quantity")
+        role = next((role for role in (noun, *vague) if role in roles), None)
+        if role is None:
+            continue
+        column, *_ = roles[role]
+        beside = [grid.cell(header.row, at) for at in (column, column + 1)]
+        below = grid.column(column, range(header.row + 1, len(grid.rows)))
+        if any(map(is_number, beside)) or not any(map(is_number, below)):
+            continue
+        if found is None or role == noun:
+            found = Header(grid, header.row, roles | {noun: roles[role]})
+        if is_number(below[0]):
+            break
+    return found
+
+
+def _runs_across(grid: Grid) -> bool:
+    counts = [count for row in grid.rows if (count := sum(map(is_number, row)))]
+    labelled = any(label_role(row[0]) in PLACE for row in grid.rows)
+    return len(counts) <= 3 and (min(counts) > len(counts) or (labelled and max(counts) > 1))
+
+
+def _turned(grid: Grid, noun: str) -> Grid:
+    rows = [
+        (number, cells)
+        for number, cells in grid.numbered()
+        if sum(map(bool, cells)) > 1 and label_role(cells[0]) != OTHER[noun]
+    ]
+    if not any(is_number(cell) for _, cells in rows for cell in cells):
+        raise grid.error(f"it gives the {OTHER[noun]}, not the {noun}.")
+    return grid.keeping(rows).transposed()
+
+
+def _only_column(grid: Grid, noun: str, hints: Hints) -> tuple[int, int]:
+    """The first row and the column of the numbers, where no heading is known."""
+    start = next(row for row, cells in enumerate(grid.rows) if any(map(is_number, cells)))
+    # pandas heads a Series that has no name with 0.
+    unnamed = grid.filled(start) == [1] and grid.cell(start, 1) == "0"
+    start += unnamed and any(
+        is_number(grid.cell(row, 1)) and grid.cell(row, 0) for row in range(len(grid.rows))
+    )
+    columns = [at for at, cell in enumerate(grid.rows[start]) if is_number(cell)]
+    if wanted := hints.columns.get(noun):
+        if (chosen := grid.find_column(wanted, None)) is None:
+            raise no_such_column(grid, noun, wanted)
+        return start, chosen
+    heading = grid.cell(start - 1, columns[-1]) if start else ""
+    if heading_role(heading)[0] == OTHER[noun]:
+        message = f"the heading is {quoted(heading)}, but the file was given as the {noun}."
+        offers = [column_offer(noun, grid.letter(columns[-1]))]
+        raise grid.error_at(start - 1, columns[-1], f"{message} Swap the files.", offers=offers)
+    if len(columns) > 1 and grid.filled(start) != columns[:2]:
+        raise grid.error(
+            f"{grid.row_name(start)} has several numbers, and no heading says which is the {noun}. "
+            f"Head its column {noun.title()}.",
+            offers=[
+                column_offer(noun, grid.letter(at), grid.cell(start - 1, at) if start else "")
+                for at in columns
+            ],
+        )
+    return start, columns[-1]
+
+
+def _list_rows(grid: Grid, start: int, column: int, header: Header | None) -> list[int]:
+    """The rows that give a quantity, less units, notes, totals and the other side's places."""
+    others = [
+        at
+        for role in PLACE
+        for at in (header.candidates.get(role, []) if header else [])
+        if at != column
+    ]
+    width = len(grid.rows[header.row if header else start])
+    rows: list[int] = []
+    skipped = []
+    for row in range(start, len(grid.rows)):
+        cells, cell = grid.rows[row], grid.cell(row, column)
+        if not is_number(cell) and any(is_number(grid.cell(row, at)) for at in others):
+            continue
+        if any(label_role(label) == "total" for label in cells[:column]) or _is_remark(
+            cells, cell, first=not rows
+        ):
+            skipped.append(row)
+        elif grid.delimiter and any(cells[width:]):
+            grid.fault(
+                f"{grid.row_name(row)} has {len(cells)} cells, but there are {width} columns. "
+                "Put quotes round a name or number that holds the delimiter."
+            )
+        else:
+            rows.append(row)
+    if len(rows) > 2 and _is_unlabelled_total(grid, rows, column):
+        skipped.append(rows.pop())
+    grid.note_skipped(skipped)
+    return rows
+
+
+def _own_side(grid: Grid, rows: list[int], noun: str) -> list[int]:
+    """Of a list that has a column to say which places are sources, the rows on one side."""
+    for column in grid.filled(rows[0]) if len(rows) > 2 else ():
+        cells = grid.column(column, rows)
+        if len(kinds := set(cells)) == 2:
+            roles = {heading_role(kind)[0]: kind for kind in kinds}
+            if roles.keys() in (set(PLACE), set(PLACE.values())):
+                own = roles.get(noun) or roles[PLACE[noun]]
+                grid.note(f"took the {noun} from the rows that say {quoted(own)}")
+                return [row for row, cell in zip(rows, cells, strict=True) if cell == own]
+    return rows
+
+
+def _is_remark(cells: list[str], quantity: str, *, first: bool) -> bool:
+    """Whether a row is a note or gives units. A lone word may be a place that lacks its figure."""
+    if first and (is_units(cells) or quantity.startswith(("(", "["))) and not is_number(quantity):
+        return True
+    return sum(map(bool, cells)) == 1 and " " in "".join(cells) and not any(map(is_figure, cells))
+
+
+def _is_unlabelled_total(grid: Grid, rows: list[int], column: int) -> bool:
+    *values, last = map(rough, grid.column(column, rows))
+    named = len(grid.filled(rows[0])) > 1
+    return named and grid.filled(rows[-1]) == [column] and bool(np.isclose(sum(values), last))
+
+
+def _name_columns(grid: Grid, rows: list[int], column: int, header: Header | None) -> list[int]:
+    """The columns that could name the places, likeliest first."""
+    roles = header.candidates if header else {}
+    headed = [at for role in (*PLACE.values(), "end") for at in roles.get(role, [])]
+    others = [at for at in grid.filled(rows[0]) if at != column]
+    wordy = [at for at in others if is_word(grid.cell(rows[0], at))]
+    numbered = [at for at in others if at < column]
+    return [at for at in dict.fromkeys(headed + wordy + numbered) if at in others]

@@ -1,0 +1,1 @@
+"""From any table to named columns: the vocabulary, the schemas and the matcher."""

@@ -1,0 +1,1 @@
+"""Solving the problems whose sources ship straight to destinations."""
