@@ -1,5 +1,10 @@
-"""Every error that Hitchcock raises on purpose."""
+"""Every error that Hitchcock raises on purpose, and its warnings."""
 
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple, Self
 
 
@@ -104,3 +109,27 @@ class QueueFull(HitchcockError):
 
 class ServiceUnavailable(HitchcockError, ConnectionError):
     """The Redis server cannot be reached or used."""
+
+
+_LISTENER: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def warnings_to(listener: Callable[[str], object]) -> Iterator[None]:
+    """Give this thread's warnings to a function. `warnings.catch_warnings` would take them all."""
+    token = _LISTENER.set(listener)
+    try:
+        yield
+    finally:
+        _LISTENER.reset(token)
+
+
+def warn(message: str) -> None:
+    """Warn at the line that called Hitchcock."""
+    if listener := _LISTENER.get():
+        listener(message)
+        return
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("hitchcock."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 import hitchcock
-from hitchcock.display import for_command_line
+from hitchcock.text import for_command_line
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

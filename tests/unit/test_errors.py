@@ -4,8 +4,8 @@ import pickle
 import pytest
 
 from hitchcock import InputError
-from hitchcock.display import for_command_line
 from hitchcock.errors import Message, Option, Phrase
+from hitchcock.text import for_command_line
 from tests.support.commands import hitchcock
 
 

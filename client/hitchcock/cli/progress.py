@@ -7,9 +7,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
 from hitchcock.cli.terminal import say
-from hitchcock.display import figure
 from hitchcock.errors import ResultTimeout, ServiceUnavailable
-from hitchcock.text import printable
+from hitchcock.text import figure, printable
 
 if TYPE_CHECKING:
     from rich.status import Status

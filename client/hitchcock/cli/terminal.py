@@ -8,9 +8,8 @@ from datetime import datetime
 from decimal import Decimal
 from enum import IntEnum
 
-from hitchcock.display import columns, for_command_line
 from hitchcock.errors import HitchcockError
-from hitchcock.text import printable
+from hitchcock.text import columns, for_command_line, printable
 
 
 class ExitStatus(IntEnum):
@@ -72,7 +71,7 @@ def _plain(value: object) -> str:
 def money(total: int | Decimal | None) -> str | None:
     """A total as a plan shows it."""
     from hitchcock.core.fixed_point import spell
-    from hitchcock.files.writers.amounts import optional_money
+    from hitchcock.files.writers.captions import optional_money
 
     total = optional_money(total)
     return None if total is None else spell(total)

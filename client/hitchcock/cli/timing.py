@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
-from hitchcock.display import columns
+from hitchcock.text import columns
 
 if TYPE_CHECKING:
     from hitchcock.store.fleet.status import ScheduleView

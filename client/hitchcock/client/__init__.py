@@ -1,7 +1,6 @@
 """Submitting problems to a fleet, and getting their results."""
 
-from hitchcock.client.async_job import AsyncJob
-from hitchcock.client.asynchronous import AsyncClient
+from hitchcock.client.asynchronous import AsyncClient, AsyncJob
 from hitchcock.client.blocking import Client, Job
 from hitchcock.local import configured_url
 from hitchcock.store.jobs.listing import JobPage

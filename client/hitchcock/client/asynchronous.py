@@ -1,23 +1,30 @@
 """The client whose calls are awaited. `Client` and `Job` document them."""
 
+import asyncio
+import functools
+import os
+import time
 from collections.abc import (
     AsyncGenerator,
     AsyncIterable,
     Awaitable,
     Callable,
+    Coroutine,
     Generator,
     Iterable,
     Mapping,
 )
-from contextlib import aclosing
-from typing import Any, Self, Unpack
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import aclosing, suppress
+from functools import partial
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
-from hitchcock.client.async_job import AsyncJob
-from hitchcock.client.async_schedules import AsyncProblems, AsyncSchedules
 from hitchcock.client.comparing import CompareOptions, Comparing, OnProgress
 from hitchcock.client.core import (
     BaseClient,
+    Core,
     Extras,
+    Handle,
     SettingValue,
     SolveOptions,
     Start,
@@ -25,18 +32,165 @@ from hitchcock.client.core import (
 )
 from hitchcock.client.mapping import Window
 from hitchcock.client.options import Priority, Seconds, check_timeout, job_options
-from hitchcock.client.threads import P, T, Threads
-from hitchcock.client.waiting import result_steps
+from hitchcock.client.problems import Problems
+from hitchcock.client.schedules import Schedules
+from hitchcock.client.waiting import Pause, Steps, result_steps
 from hitchcock.comparison import Comparison
 from hitchcock.problem import Problem
 from hitchcock.result import Result
+from hitchcock.store.failures import Outage
 from hitchcock.store.fleet import registry
 from hitchcock.store.fleet.registry import WorkerInfo
 from hitchcock.store.fleet.status import FleetStatus
-from hitchcock.store.jobs import listing
+from hitchcock.store.jobs import control, listing, removal
 from hitchcock.store.jobs.listing import JobPage
+from hitchcock.store.jobs.records import JobInfo, JobState, Progress
 
-Problems = Iterable[Problem] | AsyncIterable[Problem]
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_THREADS = 4
+
+
+class Threads:
+    """Runs short calls off the event loop. Waiting for a job holds no thread."""
+
+    def __init__(self) -> None:
+        self._pools: dict[int, ThreadPoolExecutor] = {}  # by process: threads do not cross a fork
+        self._outage_at, self._outage = 0.0, ""
+
+    async def call(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        asked = time.monotonic()
+
+        def run() -> T:
+            # Calls that queued behind one that gave up share its fate, and its delay.
+            if self._outage_at > asked:
+                raise Outage(self._outage)
+            try:
+                return function(*args, **kwargs)
+            except Outage as error:
+                self._outage_at, self._outage = time.monotonic(), str(error)
+                raise
+
+        return await self.run(run)
+
+    async def run(self, function: Callable[[], T]) -> T:
+        """As `call`, for a function that deals with outages by itself."""
+        if (pool := self._pools.get(os.getpid())) is None:
+            pool = self._pools.setdefault(os.getpid(), ThreadPoolExecutor(_THREADS, "hitchcock"))
+        return await asyncio.get_running_loop().run_in_executor(pool, function)
+
+    async def follow(self, steps: Steps) -> AsyncGenerator[Result, None]:
+        """The results of `steps`, with its pauses spent on the event loop."""
+        while (step := await self.run(partial(next, steps, None))) is not None:
+            if isinstance(step, Pause):
+                await _idle(step)
+            else:
+                for result in step:
+                    yield result
+
+    def close(self) -> None:
+        if pool := self._pools.pop(os.getpid(), None):
+            pool.shutdown(wait=False)
+
+
+async def _idle(pause: Pause) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(pause.seconds):
+            await asyncio.wrap_future(pause.wakeup)
+
+
+class AsyncJob(Handle):
+    """As `Job`, with everything but `id` awaited: `await job.state`, `await job.result()`."""
+
+    def __init__(self, core: Core, job_id: str, threads: Threads) -> None:
+        super().__init__(core, job_id)
+        self._threads = threads
+
+    @property
+    def state(self) -> Awaitable[JobState]:
+        """As `Job.state`, awaited."""
+        return self._threads.call(lambda: control.info(self._core.store, self.id).state)
+
+    @property
+    def progress(self) -> Awaitable[Progress | None]:
+        """As `Job.progress`, awaited."""
+        return self._threads.call(lambda: control.info(self._core.store, self.id).progress)
+
+    async def info(self) -> JobInfo:
+        """As `Job.info`, awaited."""
+        return await self._threads.call(control.info, self._core.store, self.id)
+
+    async def result(self, timeout: Seconds | None = None) -> Result:
+        """As `Job.result`, awaited."""
+        steps = result_steps(self._core, self.id, check_timeout(timeout))
+        (result,) = [result async for result in self._threads.follow(steps)]
+        return result
+
+    async def problem(self) -> Problem | None:
+        """As `Job.problem`, awaited."""
+        return await self._threads.call(self._core.problem, self.id)
+
+    async def cancel(self) -> bool:
+        """As `Job.cancel`, awaited."""
+        return await self._threads.call(control.cancel, self._core.store, self.id)
+
+    async def retry(self) -> Self:
+        """As `Job.retry`, awaited."""
+        await self._threads.call(control.retry, self._core.store, self.id)
+        return self
+
+    async def delete(self) -> None:
+        """As `Job.delete`, awaited."""
+        await self._threads.call(removal.delete, self._core.store, self.id)
+
+
+S = TypeVar("S")
+
+
+def _awaited(
+    method: Callable[Concatenate[S, P], T],
+) -> Callable[Concatenate[Any, P], Coroutine[Any, Any, T]]:
+    async def call(self: Any, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        outcome: T = await self._threads.call(method, self._blocking, *args, **kwargs)
+        return outcome
+
+    return functools.update_wrapper(call, method)
+
+
+class AsyncProblems:
+    """As `Problems`, awaited."""
+
+    def __init__(self, core: Core, threads: Threads) -> None:
+        self._blocking, self._threads = Problems(core), threads
+
+    put = _awaited(Problems.put)
+    update = _awaited(Problems.update)
+    amend = _awaited(Problems.amend)
+    get = _awaited(Problems.get)
+    list = _awaited(Problems.list)
+    remove = _awaited(Problems.remove)
+
+
+class AsyncSchedules:
+    """As `Schedules`, awaited."""
+
+    def __init__(self, core: Core, handle: Callable[[str], AsyncJob], threads: Threads) -> None:
+        self._blocking, self._threads = Schedules(core, handle), threads
+
+    add = _awaited(Schedules[AsyncJob].add)
+    get = _awaited(Schedules[AsyncJob].get)
+    list = _awaited(Schedules[AsyncJob].list)
+    pause = _awaited(Schedules[AsyncJob].pause)
+    resume = _awaited(Schedules[AsyncJob].resume)
+    remove = _awaited(Schedules[AsyncJob].remove)
+    run_now = _awaited(Schedules[AsyncJob].run_now)
+    runs = _awaited(Schedules[AsyncJob].runs)
+    latest = _awaited(Schedules[AsyncJob].latest)
+    changes = _awaited(Schedules[AsyncJob].changes)
+
+
+AnyProblems = Iterable[Problem] | AsyncIterable[Problem]
 
 
 class AsyncResults:
@@ -101,7 +255,7 @@ class AsyncClient(BaseClient):
 
     def map(
         self,
-        problems: Problems,
+        problems: AnyProblems,
         *,
         timeout: Seconds | None = None,
         maxit: int | None = None,
@@ -183,7 +337,7 @@ class AsyncClient(BaseClient):
     async def _call(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         return await self._threads.call(function, *args, **kwargs)
 
-    async def _map(self, problems: Problems, window: Window) -> AsyncGenerator[Result, None]:
+    async def _map(self, problems: AnyProblems, window: Window) -> AsyncGenerator[Result, None]:
         packer = window.packer
         try:
             async for problem in _each(problems):
@@ -196,7 +350,7 @@ class AsyncClient(BaseClient):
             await self._threads.run(window.abandon)
 
 
-async def _each(problems: Problems) -> AsyncGenerator[Problem, None]:
+async def _each(problems: AnyProblems) -> AsyncGenerator[Problem, None]:
     if isinstance(problems, AsyncIterable):
         async for problem in problems:
             yield problem

@@ -1,7 +1,8 @@
-"""Scaled integers in the narrowest type that holds them, and the numbers that they stand for."""
+"""Exact numbers as scaled integers: their types, their limits, and sums that cannot overflow."""
 
 from collections.abc import Iterable
 from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -70,3 +71,33 @@ def spell(value: Number) -> str:
 def narrowest_type(low: int, high: int) -> np.dtype[np.signedinteger[Any]]:
     size = next(size for size, mark in ABSENT_IN.items() if -mark <= low and high < mark)
     return np.dtype(f"i{size}")
+
+
+# Up to this many values, Python's integers are quicker than the calls to NumPy.
+_FEW = 96
+
+
+def exact_sum(values: Integers) -> int:
+    if values.size <= _FEW:
+        return int(sum(values.tolist()))
+    # The upper and lower 32 bits are added apart.
+    wide = values.astype(np.int64, copy=False)
+    return (int((wide >> 32).sum()) << 32) + int((wide & 0xFFFFFFFF).sum())
+
+
+def exact_dot(first: Integers, second: Integers) -> int:
+    if first.size > _FEW:
+        # Floats estimate the size well enough to show when 64 bits are plenty.
+        left, right = first.astype(np.float64), second.astype(np.float64)
+        if np.abs(left * right).sum() < 2.0**62:
+            return int(first.astype(np.int64, copy=False) @ second)
+        if largest(first) * largest(second) <= ABSENT:
+            return exact_sum(first.astype(np.int64, copy=False) * second)
+    return int(sum(map(mul, first.tolist(), second.tolist())))
+
+
+def largest(values: Integers) -> int:
+    """The greatest magnitude."""
+    if values.size <= _FEW:
+        return int(max(map(abs, values.tolist()), default=0))
+    return max(-int(values.min()), int(values.max()))

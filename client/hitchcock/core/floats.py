@@ -1,5 +1,8 @@
-"""Whole arrays of floats, read as the decimals that they print as."""
+"""Whole arrays of floats, read as the decimals that they print as, or rounded as shares."""
 
+import math
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -97,3 +100,28 @@ def _read_exact(
             digits[pending[found]], decimals[pending[found]] = guess[found], count
             pending, values = pending[~found], values[~found]
     return pending
+
+
+def shares_of(weights: Floats, total: int, *, keep_all: bool) -> NDArray[np.int64]:
+    """Whole numbers in proportion to the weights, which add up to `total`.
+
+    With `keep_all`, no weight above zero gets nothing. The largest shares pay for that.
+    """
+    exact = weights / weights.max()
+    exact = exact / math.fsum(exact) * total
+    shares: NDArray[np.int64] = np.floor(exact).astype(np.int64)
+    remainders = np.where(weights > 0, exact - shares, -1)
+    shares[np.argsort(-remainders, kind="stable")[: total - int(shares.sum())]] += 1
+    if keep_all and (lacking := (shares == 0) & (weights > 0)).any():
+        spare = np.maximum(shares - 1, 0).astype(np.float64)
+        shares += lacking - shares_of(spare, int(lacking.sum()), keep_all=False)
+    return shares
+
+
+def rounded_together(values: Sequence[Fraction]) -> list[int]:
+    """Each value rounded up or down, so that their sum is the nearest to the true one."""
+    whole = list(map(math.floor, values))
+    lacking = round(sum(values)) - sum(whole)
+    for at in sorted(range(len(values)), key=lambda at: whole[at] - values[at])[:lacking]:
+        whole[at] += 1
+    return whole

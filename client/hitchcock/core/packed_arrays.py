@@ -1,4 +1,4 @@
-"""Packed arrays: signed little-endian integers, with their width and shape."""
+"""Packed arrays of little-endian integers, whole or as their differences from a known array."""
 
 import math
 from collections.abc import Mapping
@@ -7,9 +7,18 @@ from typing import Any
 import numpy as np
 
 from hitchcock.core.answers import NO_VALUES
-from hitchcock.core.arithmetic import largest
-from hitchcock.core.fixed_point import ABSENT_IN, Integers
+from hitchcock.core.fixed_point import (
+    ABSENT,
+    ABSENT_IN,
+    MAX_VALUE,
+    Integers,
+    extremes,
+    largest,
+    narrow,
+    widen,
+)
 from hitchcock.errors import InputError
+from hitchcock.kinds.transportation.changed_routes import times
 from hitchcock.tables.labelled import MAX_ROUTES
 
 _TYPES = {size: np.dtype(f"<i{size}") for size in ABSENT_IN}
@@ -67,3 +76,44 @@ def unpack_integers(fields: Mapping[str, Any], name: str) -> Integers:
     except OverflowError:
         pass
     raise InputError(f"{name!r} must hold only integers of 64 bits.")
+
+
+def column_change(known: Integers, new: Integers, more_decimals: int) -> dict[str, Any]:
+    """Empty if nothing differs. `new` is held with `more_decimals` than `known`."""
+    if new is known:
+        return {}
+    factor = 10 ** max(more_decimals, 0)
+    if new.size == known.size and _fits(known, factor):
+        rows = np.flatnonzero(times(known, factor) != new)
+        if not rows.size and factor == 1:
+            return {}
+        if rows.size <= new.size // 4:
+            values = pack_array(narrow(new[rows]))
+            return {"factor": factor, "rows": pack_integers(rows), "values": values}
+    return {"values": pack_array(narrow(new))}
+
+
+def changed_column(known: Integers, change: Any, *, may_be_absent: bool = False) -> Integers:
+    """The inverse of `column_change`. Trusts nothing in `change`."""
+    if not isinstance(change, Mapping):
+        raise InputError("A change to a column must be a map.")
+    if not change:
+        return known
+    values = widen(unpack_array(change, "values", 1))
+    if not _fits(values, 1) or (not may_be_absent and (values == ABSENT).any()):
+        raise InputError("A changed value is past the limit of 10^18.")
+    if "rows" not in change:
+        return values
+    rows, factor = unpack_integers(change, "rows"), change.get("factor")
+    if type(factor) is not int or factor < 1 or not _fits(known, factor):
+        raise InputError("The factor of a change to a column is out of range.")
+    if rows.size != values.size or ((rows < 0) | (rows >= known.size)).any():
+        raise InputError("A change to a column must have one value for each of its rows.")
+    column = times(known, factor)
+    column[rows] = values
+    return column
+
+
+def _fits(values: Integers, factor: int) -> bool:
+    low, high = extremes(values)
+    return max(-low, high, 1) * factor <= MAX_VALUE

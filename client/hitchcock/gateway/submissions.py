@@ -12,7 +12,6 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.requests import Request
 
 from hitchcock import wire
-from hitchcock.display import listed
 from hitchcock.errors import InputError
 from hitchcock.files import read
 from hitchcock.gateway import bodies
@@ -20,6 +19,7 @@ from hitchcock.gateway.schemas import PlainProblem, ReadFields, Upload
 from hitchcock.kinds.transportation.codec import has_packed_routes
 from hitchcock.kinds.transportation.locations.codec import is_plain_locations
 from hitchcock.problem import Problem
+from hitchcock.text import listed
 
 Options = TypeVar("Options", bound=BaseModel)
 

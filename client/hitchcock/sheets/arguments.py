@@ -7,18 +7,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from hitchcock.errors import InputError
-from hitchcock.files.readers.assembly.networks import lane_ends, places_in, respelt
+from hitchcock.errors import InputError, warn
 from hitchcock.kinds.transportation.locations.distances import Metric
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.formats.inputs import Loader
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.layouts.location_tables import located_places, read_locations
-from hitchcock.sheets.layouts.network_tables import read_lane_list, read_places
+from hitchcock.sheets.layouts.network_tables import (
+    lane_ends,
+    places_in,
+    read_lane_list,
+    read_places,
+    respelt,
+)
 from hitchcock.sheets.log import Log, Refusal
 from hitchcock.sheets.table_files import is_file
-from hitchcock.tables.columns import warn
 
 
 def network_tables(places: Any, lanes: Any) -> tuple[Any, Any]:

@@ -3,18 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from hitchcock.display import listed
 from hitchcock.errors import InputError, Message
-from hitchcock.sheets.cells.areas import Area
 from hitchcock.sheets.cells.blocks import split_blocks
-from hitchcock.sheets.cells.grid import Grid
+from hitchcock.sheets.cells.grid import Area, Grid
 from hitchcock.sheets.formats.inputs import Decoded, Loader, Opened
 from hitchcock.sheets.formats.workbook import Workbook
 from hitchcock.sheets.hints import Hints, SheetName
-from hitchcock.sheets.layouts.quantities import PLACE
-from hitchcock.sheets.layouts.ranges import CellRange
+from hitchcock.sheets.layouts.quantities import PLACE, CellRange
 from hitchcock.sheets.log import Log, Offer, Refusal, option
 from hitchcock.sheets.roles import blocks_for, is_matrix, one_block, one_sheet, sheets_for
+from hitchcock.text import listed
 
 
 class Finder:

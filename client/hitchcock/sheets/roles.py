@@ -4,18 +4,20 @@ A table is a whole sheet or one of its blocks. Its headings, its title and its s
 """
 
 from collections.abc import Iterable
+from itertools import product
 
-from hitchcock.display import listed
+import numpy as np
+
 from hitchcock.sheets.cells.blocks import split_blocks
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import TABLES, Hints, SheetName
-from hitchcock.sheets.layouts.lanes_header import find_lanes_header
+from hitchcock.sheets.layouts.lanes import find_lanes_header
 from hitchcock.sheets.layouts.places import find_places
-from hitchcock.sheets.layouts.plans import is_plan
 from hitchcock.sheets.layouts.quantities import OTHER, PLACE, find_list_header
 from hitchcock.sheets.log import Offer, Refusal
-from hitchcock.tables.numerals import is_figure, is_number, is_word
+from hitchcock.tables.numerals import is_figure, is_number, is_word, rough
 from hitchcock.tables.vocabulary import heading_role, is_corner, label_role, name_key
+from hitchcock.text import listed
 
 _TITLES = dict.fromkeys(("lanes", "routes", "tableau", "matrix", "arcs"), "costs")
 _TITLES |= dict.fromkeys(("places", "nodes"), "places")
@@ -165,3 +167,32 @@ def _headed_as(grid: Grid, hints: Hints) -> list[str]:
             capacity = noun == "supply" and "capacity" in roles and "destination" not in roles
             nouns += [noun] if noun in roles or place in roles or capacity else []
     return nouns
+
+
+_MOST_CELLS = 50_000
+_MOST_MARGINS = 3
+
+
+def is_plan(grid: Grid) -> bool:
+    """Whether a matrix is all zeros, or has zeros and keeps to the totals along its edges."""
+    if len(grid.rows) * max(map(len, grid.rows)) > _MOST_CELLS:
+        return False
+    rows = [row for row, cells in enumerate(grid.rows) if any(map(is_number, cells))]
+    columns = sorted({at for r in rows for at, cell in enumerate(grid.rows[r]) if is_number(cell)})
+    values = np.array([[rough(grid.cell(row, column)) for column in columns] for row in rows])
+    margins = range(1, _MOST_MARGINS + 1)
+    return not values.any() or any(
+        _keeps_to_margins(values, len(rows) - below, len(columns) - beside)
+        for below, beside in product(margins, margins)
+    )
+
+
+def _keeps_to_margins(values: np.ndarray, height: int, width: int) -> bool:
+    inner = values[:height, :width]
+    if min(height, width) < 2 or inner.all():
+        return False
+    edges = (values[:height, width], inner.sum(axis=1)), (values[height, :width], inner.sum(axis=0))
+    if not inner.any():
+        return True
+    met = any(np.allclose(limits, sums) for limits, sums in edges)
+    return met and all(np.all(sums <= limits + 1e-6) for limits, sums in edges)

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
-from hitchcock.errors import InputError, Message
+from hitchcock.errors import InputError, Message, warnings_to
 from hitchcock.sheets.formats.inputs import Loader
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log, Offer, Part, Refusal
-from hitchcock.tables.columns import warnings_to
 
 T = TypeVar("T")
 OnNote = Callable[[str], object] | None

@@ -6,11 +6,8 @@ as polars and Arrow. Neither library is imported until one of its objects is giv
 
 import numbers
 import sys
-import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, ValuesView
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
 from typing import Any
 
 import numpy as np
@@ -91,30 +88,6 @@ def is_text(column: NDArray[Any]) -> bool:
     if column.dtype.kind != "O":
         return column.dtype.kind in "UT"
     return any(issubclass(kind, str) for kind in set(map(type, column)))
-
-
-_LISTENER: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
-
-
-@contextmanager
-def warnings_to(listener: Callable[[str], object]) -> Iterator[None]:
-    """Give this thread's warnings to a function. `warnings.catch_warnings` would take them all."""
-    token = _LISTENER.set(listener)
-    try:
-        yield
-    finally:
-        _LISTENER.reset(token)
-
-
-def warn(message: str) -> None:
-    """Warn at the line that called Hitchcock."""
-    if listener := _LISTENER.get():
-        listener(message)
-        return
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("hitchcock."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 def _unique(columns: list[tuple[Any, Any]], what: str) -> Columns:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitchcock.core.names import Names, as_name, as_names, listing, positions
-from hitchcock.errors import InputError
+from hitchcock.errors import InputError, warn
 from hitchcock.tables.columns import (
     Columns,
     column_of,
@@ -22,7 +22,6 @@ from hitchcock.tables.columns import (
     is_text,
     listed,
     unmasked,
-    warn,
 )
 from hitchcock.tables.columns import objects as objects
 from hitchcock.tables.vocabulary import heading_role

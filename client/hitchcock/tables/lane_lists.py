@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hitchcock.core.fixed_point import Integers
 from hitchcock.core.names import Names, as_name, listing, positions
-from hitchcock.errors import InputError
+from hitchcock.errors import InputError, warn
 from hitchcock.tables import vocabulary
 from hitchcock.tables.columns import (
     Columns,
@@ -20,7 +20,6 @@ from hitchcock.tables.columns import (
     listed,
     objects,
     unmasked,
-    warn,
 )
 
 _ROLES = ("source", "destination", "cost", "capacity")

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitchcock.core.names import listing
-from hitchcock.errors import InputError
+from hitchcock.errors import InputError, warn
 from hitchcock.kinds.network.checks import Locate, by_position
 from hitchcock.kinds.network.model import COORDINATES, PLACE_COSTS, PLACE_QUANTITIES, Mask
 from hitchcock.tables import vocabulary
-from hitchcock.tables.columns import Columns, columns_of, is_pandas_frame, listed, objects, warn
+from hitchcock.tables.columns import Columns, columns_of, is_pandas_frame, listed, objects
 
 Kind = Literal["places", "lanes"]
 

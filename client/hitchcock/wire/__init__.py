@@ -1,7 +1,6 @@
 """Problems and results as msgpack. docs/wire-format.md describes the bytes."""
 
-from hitchcock.core.envelope import VERSION
-from hitchcock.core.shared_tables import DecodedTable, SharedTable
+from hitchcock.core.envelope import VERSION, DecodedTable, SharedTable
 from hitchcock.wire.parts import decode_parts, decode_table, encode_parts, table_digest
 from hitchcock.wire.plain_problems import problem_to_json, problem_to_map
 from hitchcock.wire.problems import decode_problem, encode_problem, problem_from_map

@@ -11,16 +11,31 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from hitchcock.core.column_changes import changed_column, column_change
-from hitchcock.core.envelope import Buffer, check_version, unpack
+from hitchcock.core.envelope import (
+    Buffer,
+    DecodedTable,
+    SharedTable,
+    check_version,
+    digest_of,
+    shared_table,
+    unpack,
+)
 from hitchcock.core.fixed_point import Integers
 from hitchcock.core.names import Names
-from hitchcock.core.packed_arrays import pack_integers, unpack_integers
-from hitchcock.core.shared_tables import DecodedTable, SharedTable, digest_of, shared_table
+from hitchcock.core.packed_arrays import (
+    changed_column,
+    column_change,
+    pack_integers,
+    unpack_integers,
+)
 from hitchcock.errors import InputError
-from hitchcock.kinds.network.codec import is_network, network_from_map
+from hitchcock.kinds.network.codec import (
+    is_network,
+    network_from_map,
+    network_from_parts,
+    network_parts,
+)
 from hitchcock.kinds.network.model import Network
-from hitchcock.kinds.network.parts import network_from_parts, network_parts
 from hitchcock.kinds.transportation.changed_routes import ChangedRoutes
 from hitchcock.kinds.transportation.codec import (
     changes_to_fields,

@@ -5,9 +5,8 @@ from typing import Any
 
 import msgpack
 
-from hitchcock.core.arithmetic import largest
 from hitchcock.core.envelope import Buffer, check_version, unpack
-from hitchcock.core.fixed_point import MAX_DECIMALS, MAX_VALUE, Integers
+from hitchcock.core.fixed_point import MAX_DECIMALS, MAX_VALUE, Integers, largest
 from hitchcock.core.names import Names, as_names
 from hitchcock.core.packed_arrays import unpack_integers
 from hitchcock.errors import InputError

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from hitchcock import AsyncClient, Client, Problem, QueueFull, ServiceUnavailable
-from hitchcock.client.async_schedules import AsyncProblems, AsyncSchedules
+from hitchcock.client.asynchronous import AsyncProblems, AsyncSchedules
 from hitchcock.client.problems import Problems
 from hitchcock.client.schedules import Schedules
 from hitchcock.store import keys

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hitchcock import InputError, Problem, wire
-from hitchcock.core import shared_tables
+from hitchcock.core import envelope as shared_tables
 
 COSTS = np.random.default_rng(0).integers(1, 1000, (100, 120))
 NAMES = {"sources": [f"Depot {i}" for i in range(100)]}

@@ -1,8 +1,9 @@
-"""Reading a claimed job's problems, limits and start. Nothing that its sender wrote is trusted."""
+"""Reading a claimed job's problems, options and start. Nothing that its sender wrote is trusted."""
 
+from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from hitchcock import wire
 from hitchcock.core.envelope import Buffer
@@ -15,7 +16,31 @@ from hitchcock.store.jobs import packing, payloads
 from hitchcock.store.jobs.attempts import Claim
 from hitchcock.store.jobs.payloads import Damaged, Transfer, Whereabouts
 from hitchcock.store.jobs.records import RECORD_VERSION
-from hitchcock_worker.jobs.cache import DecodedCache
+
+T = TypeVar("T")
+
+
+class DecodedCache:
+    """Keeps the most recently used values, up to a total of their encoded sizes."""
+
+    def __init__(self) -> None:
+        self._entries: OrderedDict[object, tuple[Any, int]] = OrderedDict()
+        self._bytes = 0
+
+    def get(self, key: object, load: Callable[[], tuple[T, int]], limit: int) -> T:
+        """`load` gives a value that is not here, and its size."""
+        if key in self._entries:
+            self._entries.move_to_end(key)
+            known: T = self._entries[key][0]
+            return known
+        value, size = load()
+        if size <= limit:
+            self._entries[key] = value, size
+            self._bytes += size
+            while self._bytes > limit:
+                self._bytes -= self._entries.popitem(last=False)[1][1]
+        return value
+
 
 Limits = tuple[int | None, float | None]
 

@@ -18,7 +18,7 @@ from hitchcock.store import Store
 from hitchcock.store.jobs import attempts
 from hitchcock.store.jobs.attempts import Fatal
 from hitchcock.store.jobs.payloads import Damaged, Runner
-from hitchcock.store.schedules import paths, problems, run_records
+from hitchcock.store.schedules import history, paths, problems
 from hitchcock.store.schedules.automation import Automation
 from hitchcock.store.schedules.problems import StoredProblem
 from hitchcock.store.schedules.timetable import to_datetime, to_instant
@@ -134,7 +134,7 @@ class ScheduledRun:
 
     def _note(self, **fields: str | int) -> list[str]:
         """Add to the job's record. Gives the paths that a later run has written."""
-        step = partial(run_records.note, self._store, self._job_id, self._owner, fields)
+        step = partial(history.note, self._store, self._job_id, self._owner, fields)
         taken: list[str] | None = self._persist(step)
         if taken is None:
             raise Lost

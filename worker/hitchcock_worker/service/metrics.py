@@ -23,11 +23,11 @@ from hitchcock.errors import InputError, ServiceUnavailable
 from hitchcock.result import Status
 from hitchcock.settings import Settings
 from hitchcock.store import Store
-from hitchcock.store.fleet import plain_tasks
 from hitchcock.store.fleet import registry as fleet
 from hitchcock.store.fleet import status as overview
 from hitchcock.store.fleet.condition import Condition
 from hitchcock.store.fleet.counters import BUCKETS
+from hitchcock.store.fleet.status import plain_task_backlog
 from hitchcock_worker.service import delivery_metrics
 
 _REQUEUE_CAUSES = ("crash", "error", "lease", "message", "shutdown", "retry")
@@ -105,7 +105,7 @@ def _levels(store: Store) -> Iterator[Metric]:
         "hitchcock_queue_plain_tasks", "Messages for the plain task that wait.", labels=["queue"]
     )
     queues = overview.queues_in_use(store, workers)
-    for name, count in plain_tasks.backlog(store, [queue.name for queue in queues]).items():
+    for name, count in plain_task_backlog(store, [queue.name for queue in queues]).items():
         plain.add_metric([name], count)
     for queue in queues:
         depth.add_metric([queue.name], queue.depth)

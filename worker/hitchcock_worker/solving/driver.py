@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from hitchcock.core.answers import NO_SHIPMENTS, NO_VALUES, ResultArrays
-from hitchcock.core.arithmetic import exact_dot
-from hitchcock.core.fixed_point import Number, spell
+from hitchcock.core.fixed_point import Number, exact_dot, spell
 from hitchcock.core.lazy import from_packed
 from hitchcock.core.limits import check_limits
 from hitchcock.kinds.transportation.locations.routes import locations_in

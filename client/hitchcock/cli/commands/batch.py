@@ -12,12 +12,11 @@ from hitchcock.cli.progress import Waiting
 from hitchcock.cli.submitting import Submitter
 from hitchcock.cli.terminal import ExitStatus, explain, print_data, print_json, say
 from hitchcock.core.fixed_point import spell
-from hitchcock.display import columns
 from hitchcock.errors import HitchcockError, InputError, QueueFull, ResultTimeout
 from hitchcock.files.writers import Plan
 from hitchcock.files.writers.spreadsheets import CSV_HEADINGS, as_text, csv_rows, csv_text
 from hitchcock.files.writers.text import headline, to_nag
-from hitchcock.text import printable
+from hitchcock.text import columns, printable
 
 if TYPE_CHECKING:
     from hitchcock.client import Job

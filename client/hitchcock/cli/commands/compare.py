@@ -12,7 +12,7 @@ from hitchcock.cli.options import SolveFlags, Url, add_command
 from hitchcock.cli.outputs import Format, OutputOptions, exit_status
 from hitchcock.cli.progress import Waiting
 from hitchcock.cli.terminal import print_data, say
-from hitchcock.display import counted
+from hitchcock.text import counted
 
 if TYPE_CHECKING:
     from hitchcock.comparison import Comparison

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 from hitchcock.cli.commands.notices import notice_tables
 from hitchcock.cli.terminal import explain, print_json, say
 from hitchcock.cli.timing import schedule_table, span
-from hitchcock.display import columns, counted, shown
 from hitchcock.errors import ServiceUnavailable
 from hitchcock.store.fleet.status import FleetStatus
-from hitchcock.text import printable
+from hitchcock.text import columns, counted, printable, shown
 
 if TYPE_CHECKING:
     from hitchcock.client import Client

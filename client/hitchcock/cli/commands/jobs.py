@@ -11,8 +11,8 @@ from hitchcock.cli.options import ListFormat, Listing, Timeout, Url, add_command
 from hitchcock.cli.outputs import OutputOptions, exit_status
 from hitchcock.cli.progress import Waiting, activity
 from hitchcock.cli.terminal import ExitStatus, complain, money, print_json, print_table, say
-from hitchcock.display import shown
 from hitchcock.errors import HitchcockError, JobCancelled, JobFailed, ServiceUnavailable
+from hitchcock.text import shown
 
 if TYPE_CHECKING:
     from hitchcock.client import Job, JobInfo

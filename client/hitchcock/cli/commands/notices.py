@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from hitchcock.cli.timing import span
-from hitchcock.display import columns
+from hitchcock.text import columns
 
 if TYPE_CHECKING:
     from hitchcock.store.notices.outbox import NoticeStatus

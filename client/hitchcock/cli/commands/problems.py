@@ -9,7 +9,7 @@ from hitchcock.cli.commands.schedule_runs import connect
 from hitchcock.cli.inputs import ReadOptions
 from hitchcock.cli.options import ListFormat, Listing, Url, add_command, command_group
 from hitchcock.cli.terminal import print_data, print_json, print_table, say
-from hitchcock.display import counted, figure
+from hitchcock.text import counted, figure
 
 if TYPE_CHECKING:
     from hitchcock.problem import Problem

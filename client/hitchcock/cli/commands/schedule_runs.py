@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 from hitchcock.cli.options import ListFormat, Listing, Url
 from hitchcock.cli.terminal import ExitStatus, money, print_data, print_json, print_table, say
 from hitchcock.cli.timing import local, next_run, outcome, span
-from hitchcock.display import figure
+from hitchcock.text import figure
 
 if TYPE_CHECKING:
     from hitchcock.cli.outputs import OutputOptions

@@ -11,9 +11,8 @@ from typer import Option, Typer
 
 from hitchcock.cli.options import Url, add_command
 from hitchcock.cli.terminal import say
-from hitchcock.display import counted
 from hitchcock.errors import HitchcockError
-from hitchcock.text import printable
+from hitchcock.text import counted, printable
 
 if TYPE_CHECKING:
     from hitchcock.store.fleet.registry import WorkerInfo

@@ -11,7 +11,7 @@ from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.formats.inputs import Loader
 from hitchcock.sheets.formats.workbook import Workbook
 from hitchcock.sheets.hints import Hints
-from hitchcock.sheets.layouts.lanes_header import find_lanes_header
+from hitchcock.sheets.layouts.lanes import find_lanes_header
 from hitchcock.sheets.layouts.location_tables import located_places, quantities_in
 from hitchcock.sheets.layouts.places import find_places
 from hitchcock.sheets.log import Log

@@ -4,11 +4,10 @@ import json
 
 from hitchcock.comparison import Comparison, ComparisonRow
 from hitchcock.core.fixed_point import spell
-from hitchcock.display import columns, figure
-from hitchcock.files.writers.amounts import optional_money
+from hitchcock.files.writers.captions import optional_money
 from hitchcock.files.writers.plan import Plan, status_words
 from hitchcock.files.writers.spreadsheets import Cell, as_text, csv_text, workbook
-from hitchcock.text import printable
+from hitchcock.text import columns, figure, printable
 
 
 def render_comparison(comparison: Comparison, format: str) -> str | bytes:

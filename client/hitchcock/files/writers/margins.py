@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from hitchcock.core.differences import difference
 from hitchcock.core.fixed_point import Number
-from hitchcock.files.writers.amounts import magnitude, money
+from hitchcock.files.writers.captions import magnitude, money
 from hitchcock.files.writers.plan import Plan, route_label
 from hitchcock.kinds.network.sensitivity import binding_limits, marginal_values
 from hitchcock.result import Status

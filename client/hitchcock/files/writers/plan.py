@@ -10,12 +10,11 @@ from typing import NamedTuple
 from hitchcock.core.differences import total
 from hitchcock.core.fixed_point import Number
 from hitchcock.core.names import Place
-from hitchcock.display import figure, for_command_line
 from hitchcock.errors import Message, Option, Phrase
-from hitchcock.files.writers.amounts import money, optional_money, product
-from hitchcock.files.writers.captions import Captions
+from hitchcock.files.writers.captions import Captions, money, optional_money, product
 from hitchcock.problem import Problem
 from hitchcock.result import Result, Status
+from hitchcock.text import figure, for_command_line
 
 _STATUS_WORDS = {
     Status.OPTIMAL: "Optimal",

@@ -4,11 +4,10 @@ import heapq
 from collections.abc import Mapping
 
 from hitchcock.core.fixed_point import Number, spell
-from hitchcock.display import columns, counted
 from hitchcock.errors import HitchcockError
 from hitchcock.files.writers.plan import Plan
 from hitchcock.result import Status
-from hitchcock.text import printable
+from hitchcock.text import columns, counted, printable
 
 _LONG_PLAN = 40
 _SUMMARY_ROWS = 20

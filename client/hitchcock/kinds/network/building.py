@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from hitchcock.core.fixed_point import ABSENT, Integers, widen
 from hitchcock.core.names import Place, as_name, as_names, listing
-from hitchcock.core.roles import Role
-from hitchcock.core.scaling import Scaled, rescale, scale
+from hitchcock.core.scaling import Role, Scaled, rescale, scale
 from hitchcock.errors import InputError
 from hitchcock.kinds.network.checks import Faults, check_network
 from hitchcock.kinds.network.model import (

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from hitchcock.core.fixed_point import ABSENT, Integers, widen
 from hitchcock.core.names import as_name, listing
-from hitchcock.core.roles import Role
-from hitchcock.core.scaling import Scaled, rescale, scale
+from hitchcock.core.scaling import Role, Scaled, rescale, scale
 from hitchcock.errors import InputError
 from hitchcock.kinds.network.checks import check_network
 from hitchcock.kinds.network.model import PLACE_COSTS, PLACE_QUANTITIES, Network, find_rows

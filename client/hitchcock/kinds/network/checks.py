@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hitchcock.core.arithmetic import exact_sum
-from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers, spell
+from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers, exact_sum, spell
 from hitchcock.errors import InputError, Message, Option
 from hitchcock.kinds.network.model import PLACE_QUANTITIES, Mask, Network, row_keys
 

@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitchcock.core.answers import Shipment
-from hitchcock.core.arithmetic import largest
 from hitchcock.core.certificates import Cycle, Lane
-from hitchcock.core.fixed_point import ABSENT, Integers, spell
+from hitchcock.core.fixed_point import ABSENT, Integers, largest, spell
 from hitchcock.core.lazy import packed_of
 from hitchcock.core.names import Names, Place
 from hitchcock.core.network_answers import PRICES_BY_PLACE, QUANTITIES_BY_PLACE, NetworkArrays

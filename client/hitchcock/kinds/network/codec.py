@@ -1,18 +1,34 @@
-"""Networks on the wire: packed columns as the client writes them, or two plain tables."""
+"""A network as a map: packed columns, their differences from a shared table, or plain tables."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from hitchcock.core.arithmetic import largest
-from hitchcock.core.fixed_point import ABSENT, MAX_DECIMALS, MAX_VALUE, Integers, narrow, widen
+from hitchcock.core.envelope import SharedTable, shared_table
+from hitchcock.core.fixed_point import (
+    ABSENT,
+    MAX_DECIMALS,
+    MAX_VALUE,
+    Integers,
+    largest,
+    narrow,
+    widen,
+)
 from hitchcock.core.names import Place, as_names
-from hitchcock.core.packed_arrays import pack_array, unpack_array
+from hitchcock.core.packed_arrays import changed_column, column_change, pack_array, unpack_array
 from hitchcock.errors import InputError
 from hitchcock.kinds.network.building import build_network
 from hitchcock.kinds.network.checks import check_network
-from hitchcock.kinds.network.model import COORDINATES, Network, NetworkLanes, Places
+from hitchcock.kinds.network.model import (
+    COORDINATES,
+    PLACE_COSTS,
+    PLACE_QUANTITIES,
+    Network,
+    NetworkLanes,
+    Places,
+)
 from hitchcock.tables.reading import as_table
 
 # Each packed column, and the value that it has throughout if it is left out.
@@ -130,3 +146,45 @@ def read_decimals(fields: Mapping[str, Any], key: str) -> int | None:
     if count is not None and (type(count) is not int or not 0 <= count <= MAX_DECIMALS):
         raise InputError(f"The problem's {key!r} must be a whole number from 0 to {MAX_DECIMALS}.")
     return count
+
+
+# Each column that can change, with the table that has it and the attribute that scales it.
+_COLUMNS = {
+    **dict.fromkeys(PLACE_QUANTITIES, ("places", "quantity_decimals")),
+    **dict.fromkeys(PLACE_COSTS, ("places", "cost_decimals")),
+    **dict.fromkeys(("minimums", "capacities"), ("lanes", "quantity_decimals")),
+    "costs": ("lanes", "cost_decimals"),
+}
+
+
+def network_parts(network: Network) -> tuple[dict[str, Any], SharedTable | None]:
+    """Of a network and those derived from it, the first to be encoded makes the table for all."""
+    if "table" not in network.memo:
+        network.memo["table"] = shared_table(network_fields(network)), replace(network, memo={})
+    table, first = network.memo["table"]
+    if table is None:
+        return network_fields(network), None
+    changes = {}
+    for name, (owner, scale) in _COLUMNS.items():
+        known, new = (getattr(getattr(each, owner), name) for each in (first, network))
+        if change := column_change(known, new, getattr(network, scale) - getattr(first, scale)):
+            changes[name] = change
+    scales = {key: getattr(network, name) for key, name in SCALES.items()}
+    return {"version": 2, "table": table.digest, **scales, "changes": changes}, table
+
+
+def network_from_parts(head: Mapping[str, Any], first: Network) -> Network:
+    changes = head.get("changes")
+    if not isinstance(changes, Mapping) or not changes.keys() <= _COLUMNS.keys():
+        raise InputError("The network's 'changes' must be a map from the names of its columns.")
+    changed: dict[str, Any] = {name: read_decimals(head, key) or 0 for key, name in SCALES.items()}
+    if not changes and all(getattr(first, name) == count for name, count in changed.items()):
+        return replace(first, memo={})
+    for name, change in changes.items():
+        owner = _COLUMNS[name][0]
+        table = changed.get(owner, getattr(first, owner))
+        column = changed_column(getattr(table, name), change, may_be_absent=name in MAY_BE_ABSENT)
+        if column.size != len(table):
+            raise InputError(f"The column {name!r} has {column.size} values, and not {len(table)}.")
+        changed[owner] = replace(table, **{name: column})
+    return check_network(replace(first, memo={}, **changed), repeats=False)

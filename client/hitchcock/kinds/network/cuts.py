@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.core.arithmetic import exact_sum
 from hitchcock.core.certificates import Lane, NetworkBottleneck, Side
-from hitchcock.core.fixed_point import ABSENT, Integers, spell
+from hitchcock.core.fixed_point import ABSENT, Integers, exact_sum, spell
 from hitchcock.core.names import listing
 from hitchcock.kinds.network.model import Mask, Network
 

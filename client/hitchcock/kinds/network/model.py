@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.core.arithmetic import exact_sum, largest
-from hitchcock.core.fixed_point import ABSENT, Integers, Number, number
+from hitchcock.core.fixed_point import ABSENT, Integers, Number, exact_sum, largest, number
 from hitchcock.core.names import Place
 
 Mask = NDArray[np.bool_]

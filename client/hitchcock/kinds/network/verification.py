@@ -8,9 +8,8 @@ cut, and status 7 by a plan and a cycle.
 import numpy as np
 
 from hitchcock.core.answers import Status
-from hitchcock.core.arithmetic import exact_dot
 from hitchcock.core.certificates import Lane, NetworkBottleneck
-from hitchcock.core.fixed_point import ABSENT, Integers, spell
+from hitchcock.core.fixed_point import ABSENT, Integers, exact_dot, spell
 from hitchcock.core.network_answers import COST_PARTS, QUANTITIES_BY_PLACE, NetworkArrays
 from hitchcock.kinds.claims import Checking, require, scaled, wrong
 from hitchcock.kinds.network.claims import (

@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 
 from hitchcock.core.fixed_point import Integers, narrow, widen
 from hitchcock.core.names import Names, as_name
-from hitchcock.core.roles import Role
-from hitchcock.core.scaling import Scaled, rescale, scale, shortest
+from hitchcock.core.scaling import Role, Scaled, rescale, scale, shortest
 from hitchcock.errors import InputError
 from hitchcock.kinds.transportation import building
+from hitchcock.kinds.transportation.building import KINDS, quantity_role, side_of
 from hitchcock.kinds.transportation.changed_routes import NO_EDITS, ChangedRoutes, changed
 from hitchcock.kinds.transportation.model import Model
-from hitchcock.kinds.transportation.quantities import KINDS, quantity_role, side_of
 from hitchcock.kinds.transportation.routes import Block, Matrix, Routes
 from hitchcock.tables import lane_lists as lane_tables
 from hitchcock.tables.columns import objects

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.core.arithmetic import largest
-from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, extremes, narrow, widen
+from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, extremes, largest, narrow, widen
 
 Mask = NDArray[np.bool_]
 

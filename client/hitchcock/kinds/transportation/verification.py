@@ -10,8 +10,7 @@ import numpy as np
 from numpy import count_nonzero
 
 from hitchcock.core.answers import Bottleneck, ResultArrays, Status
-from hitchcock.core.arithmetic import exact_dot, exact_sum, largest
-from hitchcock.core.fixed_point import ABSENT, Integers, spell
+from hitchcock.core.fixed_point import ABSENT, Integers, exact_dot, exact_sum, largest, spell
 from hitchcock.core.names import Names, label
 from hitchcock.kinds.claims import Checking, Claim, arrays_for, indices, require, wrong
 from hitchcock.kinds.transportation.model import Model

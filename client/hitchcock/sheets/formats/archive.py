@@ -12,7 +12,7 @@ from typing import NamedTuple
 from zipfile import BadZipFile, ZipFile
 
 from hitchcock.errors import InputError
-from hitchcock.sheets.cells.areas import column_index
+from hitchcock.sheets.cells.grid import column_index
 from hitchcock.sheets.formats.merges import Merge
 from hitchcock.sheets.formats.percentages import ods_percentages, percent_styles, xlsx_percentages
 

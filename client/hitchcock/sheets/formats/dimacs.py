@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.display import counted
 from hitchcock.errors import InputError
 from hitchcock.sheets.log import Log
 from hitchcock.tables.reading import Table
+from hitchcock.text import counted
 
 _PROBLEM = re.compile(
     r"(?:[ \t]*(?:c[^\n]*)?\n)*+[ \t]*p[ \t]+([a-z]+)[ \t]+(\d{1,12})[ \t]+(\d{1,12})[ \t]*\n"

@@ -1,4 +1,4 @@
-"""Bytes to text, in whatever encoding they were saved."""
+"""From bytes to text, refusing text that is written in a markup or modelling language."""
 
 import codecs
 import re
@@ -92,3 +92,25 @@ def _looks_western(text: str) -> bool:
 def _not_text(name: str) -> InputError:
     fault = f"{name} is not text in a known encoding, nor an XLSX or ODS workbook. "
     return InputError(Message(fault, "Save it as CSV in UTF-8, or pass ", option("encoding"), "."))
+
+
+_OPENING = 1 << 16
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)\b", re.IGNORECASE)
+# How a statement of each language starts a line. They all end their statements with semicolons.
+_STATEMENTS = {
+    "AMPL": r"(?:param|set)\b[^;]{0,2000}:=|(?:param|var) +\w+ *\{",
+    "OPL": r"dvar +(?:float|int|boolean)|[A-Za-z_]\w*[ \t]*=\s*(?:#?\[|\{)",
+    "GAMS": r"(?i:table|parameters?)\s+\w+\(\w+, *\w+\)",
+}
+
+
+def refuse_other_languages(text: str, name: str) -> None:
+    if _MARKUP.match(text):
+        raise InputError(f"{name} is XML or a web page. Save it as XLSX or CSV.")
+    for language, statement in _STATEMENTS.items() if ";" in text else ():
+        if re.search(rf"^[ \t]*(?:{statement})", text[:_OPENING], re.MULTILINE):
+            raise InputError(
+                f"{name} is a model or data file for {language}, which Hitchcock does not read. "
+                "Copy its figures into a table with a Supply column and a Demand row, and save "
+                "that as CSV."
+            )

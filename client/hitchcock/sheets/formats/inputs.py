@@ -15,8 +15,7 @@ from hitchcock.sheets.cells.delimited_text import text_grid
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.formats.data_frames import data_frame_grid
 from hitchcock.sheets.formats.dimacs import is_dimacs, parse_dimacs
-from hitchcock.sheets.formats.encodings import decode
-from hitchcock.sheets.formats.languages import refuse_other_languages
+from hitchcock.sheets.formats.encodings import decode, refuse_other_languages
 from hitchcock.sheets.formats.workbook import Workbook
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log

@@ -13,7 +13,6 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from hitchcock.display import listed
 from hitchcock.errors import InputError
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.cells.stored_values import text_rows
@@ -22,6 +21,7 @@ from hitchcock.sheets.formats.merges import spread_merges
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log
 from hitchcock.tables.vocabulary import name_key
+from hitchcock.text import listed
 
 # Solver starts each of its reports so, in every language.
 _REPORT = re.compile(r"Microsoft Excel \d+\.\d")

@@ -2,7 +2,6 @@
 
 import re
 
-from hitchcock.display import counted
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import BY_DESTINATION, Hints
 from hitchcock.sheets.layouts.orders import (
@@ -16,6 +15,7 @@ from hitchcock.sheets.layouts.orders import (
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts
 from hitchcock.sheets.log import Offer, option
 from hitchcock.tables.numerals import is_word
+from hitchcock.text import counted
 
 _COUNT = re.compile(r"\d{1,9}(\.0+)?")
 

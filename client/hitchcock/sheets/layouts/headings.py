@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
-from hitchcock.display import listed
 from hitchcock.sheets.cells.grid import Grid, quoted
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log, Offer, Refusal, column_offer, option
 from hitchcock.tables.numerals import is_number
 from hitchcock.tables.vocabulary import heading_role
+from hitchcock.text import listed
 
 Meaning = Callable[[str], tuple[str, int]]
 """A heading's role, and how sure that is."""

@@ -9,10 +9,10 @@ from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import USUAL_COLUMNS, Hints
 from hitchcock.sheets.layouts.counts import Counts, find_counts
 from hitchcock.sheets.layouts.headings import no_such_column
-from hitchcock.sheets.layouts.lanes import read_lanes
-from hitchcock.sheets.layouts.lanes_header import (
+from hitchcock.sheets.layouts.lanes import (
     find_lanes_header,
     plain_lanes_header,
+    read_lanes,
     refuse_lanes_without_cost,
     refuse_rate_by_distance,
 )

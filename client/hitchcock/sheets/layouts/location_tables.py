@@ -2,8 +2,8 @@
 
 import re
 
+from hitchcock.kinds.transportation.locations.building import headings
 from hitchcock.kinds.transportation.locations.distances import Metric
-from hitchcock.kinds.transportation.locations.tables import headings
 from hitchcock.sheets.cells.grid import Grid, quoted
 from hitchcock.sheets.hints import PLACE_ROLES, Hints
 from hitchcock.sheets.layouts.headings import Header

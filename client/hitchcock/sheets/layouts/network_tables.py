@@ -1,27 +1,28 @@
 """The two tables of a supply network: its lanes and its places."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from hitchcock.sheets.cells.grid import Grid, quoted
 from hitchcock.sheets.hints import USUAL_COLUMNS, Hints
 from hitchcock.sheets.layouts.headings import Header
-from hitchcock.sheets.layouts.lanes import fill_down, lane_rows
-from hitchcock.sheets.layouts.lanes_header import (
+from hitchcock.sheets.layouts.lanes import (
     ENDS,
+    fill_down,
     find_lanes_header,
+    lane_rows,
     refuse_lanes_without_cost,
     refuse_rate_by_distance,
 )
 from hitchcock.sheets.layouts.named_columns import check_lengths, read_columns
 from hitchcock.sheets.layouts.parsed_costs import positions_of
-from hitchcock.sheets.layouts.places import NAMES, PlaceList
+from hitchcock.sheets.layouts.places import NAMES, PlaceList, find_places
 from hitchcock.sheets.log import Offer
-from hitchcock.tables.column_roles import network_lane_role
 from hitchcock.tables.numerals import is_number
 from hitchcock.tables.reading import HEADINGS, Kind, Table, may_matter
-from hitchcock.tables.vocabulary import heading_terms, name_key
+from hitchcock.tables.vocabulary import heading_terms, name_key, network_lane_role
 
 
 @dataclass
@@ -105,3 +106,26 @@ def _read_all_that_matters(
                 advice = "Fixed costs need integer programming, which is not offered. Remove it."
             grid.fault_at(header.row, at, f"{quoted(heading)} may be a limit or a cost. {advice}")
     return read_columns(header, rows, columns)
+
+
+def places_in(grid: Grid, hints: Hints) -> PlaceList:
+    if (places := find_places(grid, hints, certain=True)) is None:
+        raise grid.error("found no headings of places. Head the columns Name, Supply and Demand.")
+    return places
+
+
+def lane_ends(lanes: Table) -> list[str]:
+    """The places that the lanes name."""
+    return list(dict.fromkeys(chain(*(lanes.columns[end].tolist() for end in ENDS))))
+
+
+def respelt(lanes: Table, places: Table) -> Table:
+    """The lanes with each name in the letter case and spacing that the places give it."""
+    names, ends = places.columns["name"].tolist(), lane_ends(lanes)
+    spelling = {
+        end: names[at] for end, at in zip(ends, positions_of(ends, names), strict=True) if at >= 0
+    }
+    if all(end == name for end, name in spelling.items()):
+        return lanes
+    columns = {e: np.array([spelling.get(n, n) for n in lanes.columns[e]], object) for e in ENDS}
+    return Table({**lanes.columns, **columns}, lanes.locate)

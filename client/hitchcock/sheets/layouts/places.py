@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import PLACE_ROLES, Hints
 from hitchcock.sheets.layouts.headings import Header, possible_headers
-from hitchcock.sheets.layouts.lanes_header import find_lanes_header
-from hitchcock.tables.column_roles import place_role
+from hitchcock.sheets.layouts.lanes import find_lanes_header
 from hitchcock.tables.numerals import is_number, is_units
-from hitchcock.tables.vocabulary import heading_terms, name_key
+from hitchcock.tables.vocabulary import heading_terms, name_key, place_role
 
 NAMES = ("name", "id")
 _ONLY_IN_NETWORKS = ("min_supply", "max_demand", "shortage_cost", "unit_cost", "throughput")

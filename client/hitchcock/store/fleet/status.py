@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Self
 
 from hitchcock.store import keys
 from hitchcock.store.connection import Store
-from hitchcock.store.fleet import plain_tasks, registry
+from hitchcock.store.fleet import registry
 from hitchcock.store.fleet.condition import Condition, Memory
 from hitchcock.store.fleet.registry import EVERY_QUEUE, QueueInfo, WorkerInfo
 from hitchcock.store.jobs import listing
-from hitchcock.store.jobs.messages import DEFAULT_QUEUE
+from hitchcock.store.jobs.messages import DEFAULT_QUEUE, LIST_ENDINGS, celery_queue
 from hitchcock.store.jobs.records import JobInfo, JobState, moment, plain_fields
 from hitchcock.store.notices import outbox
 from hitchcock.store.schedules import definitions as schedules
@@ -77,7 +77,7 @@ class FleetStatus:
             time=moment(seconds * 1000 + microseconds // 1000),
             workers=workers,
             queues=queues,
-            plain_tasks=plain_tasks.backlog(store, [queue.name for queue in queues]),
+            plain_tasks=plain_task_backlog(store, [queue.name for queue in queues]),
             running_count=running_count(store) if running.cursor else len(running),
             running=running,
             failed=failed,
@@ -124,3 +124,35 @@ def running_count(store: Store) -> int:
 
 def with_last_run(store: Store, schedule: Schedule) -> ScheduleView:
     return ScheduleView(schedule, next(iter(history.runs(store, schedule.name, 1, str)), None))
+
+
+# A stock Celery client may use kombu's lists for the priorities 3 and 6, which no job has.
+_OTHER_ENDINGS = ("\x06\x163", "\x06\x166")
+
+
+def plain_task_backlog(store: Store, queues: Sequence[str]) -> dict[str, int]:
+    """For each of these queues, its messages beyond one for each job that waits.
+
+    A job's message that was doubled counts too, until a worker takes it.
+    """
+
+    def count(redis: Any) -> list[int]:
+        pipeline = redis.pipeline(transaction=False)
+        for queue in queues:
+            route = celery_queue(queue)
+            for priority, ending in LIST_ENDINGS.items():
+                # Jobs both before and after, so that one that comes or goes meanwhile is no task.
+                waiting = f"{keys.WAITING}{queue}:{priority}"
+                pipeline.zcard(waiting).llen(route + ending).zcard(waiting)
+            for ending in _OTHER_ENDINGS:
+                pipeline.llen(route + ending)
+        return list(pipeline.execute())
+
+    numbers, found = iter(store.call(count)), {}
+    for queue in queues:
+        found[queue] = 0
+        for _ in LIST_ENDINGS:
+            before, messages, after = next(numbers), next(numbers), next(numbers)
+            found[queue] += max(0, messages - max(before, after))
+        found[queue] += sum(next(numbers) for _ in _OTHER_ENDINGS)
+    return found

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import msgpack
 
 from hitchcock import wire
-from hitchcock.core.envelope import Buffer, unpack
-from hitchcock.core.shared_tables import DecodedTable
+from hitchcock.core.envelope import Buffer, DecodedTable, unpack
 from hitchcock.errors import InputError
 from hitchcock.problem import Problem
 from hitchcock.store import keys

@@ -1,7 +1,7 @@
-"""A schedule's runs, and the routes that changed between two of its plans."""
+"""A schedule's history, and what a run adds to its job's record for its ending to copy there."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -121,3 +121,17 @@ def _run(entry: dict[str, Any], job_state: bytes | None, handle: Callable[[str],
         delivered=tuple(json.loads(entry.get("delivered", "[]"))),
         delivery_error=entry.get("delivery_error"),
     )
+
+
+_NOTE = Script("schedules/run_note")
+
+
+def note(
+    store: Store, job_id: str, owner: str, fields: Mapping[str, str | int]
+) -> list[str] | None:
+    """Write `fields`, and give the paths that a later run has written.
+
+    None if the job is no longer this owner's.
+    """
+    reply = store.run(_NOTE, job_id, owner, json.dumps({k: str(v) for k, v in fields.items()}))
+    return None if reply is None else list(json.loads(reply))

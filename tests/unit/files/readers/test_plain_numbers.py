@@ -5,7 +5,7 @@ import math
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hitchcock.sheets.cells.plain_numbers import plain_numbers
+from hitchcock.sheets.cells.figures import plain_numbers
 from hitchcock.tables.numerals import is_ambiguous, readings
 
 DECIMALS = st.from_regex(r"[0-9]{1,9}(\.[0-9]{1,9})?", fullmatch=True)

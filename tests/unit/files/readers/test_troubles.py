@@ -9,7 +9,7 @@ import pytest
 
 import hitchcock
 from hitchcock import InputError
-from hitchcock.display import for_command_line
+from hitchcock.text import for_command_line
 from tests.support.files import keywords, offers, optimum
 
 FOLDER = Path(__file__).with_name("troubles")

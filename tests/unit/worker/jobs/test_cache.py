@@ -1,4 +1,4 @@
-from hitchcock_worker.jobs.cache import DecodedCache
+from hitchcock_worker.jobs.inputs import DecodedCache
 
 
 def test_the_least_recently_used_go_first_and_the_oversized_never_enter():

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from hitchcock.core.answers import NO_VALUES
-from hitchcock.core.arithmetic import exact_dot, largest
 from hitchcock.core.certificates import Cycle, Lane, Side
-from hitchcock.core.fixed_point import ABSENT, Integers, spell
+from hitchcock.core.fixed_point import ABSENT, Integers, exact_dot, largest, spell
 from hitchcock.core.network_answers import (
     COST_PARTS,
     NO_PLACES,

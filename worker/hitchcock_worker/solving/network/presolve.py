@@ -19,8 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.core.arithmetic import exact_dot
-from hitchcock.core.fixed_point import ABSENT, Integers
+from hitchcock.core.fixed_point import ABSENT, Integers, exact_dot
 from hitchcock.kinds.network.model import Network
 from hitchcock_worker.solver.network import Graph
 

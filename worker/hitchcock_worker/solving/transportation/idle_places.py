@@ -8,10 +8,9 @@ import numpy as np
 from numpy import count_nonzero
 
 from hitchcock.core.answers import ResultArrays
-from hitchcock.core.arithmetic import largest
-from hitchcock.core.fixed_point import ABSENT
+from hitchcock.core.fixed_point import ABSENT, largest
 from hitchcock.kinds.transportation.model import Model
-from hitchcock.kinds.transportation.residual import Residual
+from hitchcock.kinds.transportation.sensitivity import Residual
 
 # For so few, a look at their own routes is quicker than a search, and most often enough.
 _FEW = 8

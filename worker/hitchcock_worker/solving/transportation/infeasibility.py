@@ -9,8 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from hitchcock.core.arithmetic import exact_sum
-from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, spell
+from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, exact_sum, spell
 from hitchcock.core.names import label, listing
 from hitchcock.kinds.transportation.model import Model
 from hitchcock.kinds.transportation.routes import Mask, Matrix

@@ -6,7 +6,6 @@ from collections import Counter
 from decimal import Decimal
 from typing import Any
 
-from hitchcock.display import listed
 from hitchcock.errors import InputError, Message
 from hitchcock.files.readers.options import (
     DISTANCES,
@@ -20,6 +19,7 @@ from hitchcock.kinds.transportation.locations.codec import is_plain_locations
 from hitchcock.problem import Problem
 from hitchcock.sheets.cells.grid import quoted
 from hitchcock.sheets.log import Log, option
+from hitchcock.text import listed
 from hitchcock.wire import problem_from_map
 
 _KEYS = {"costs", "lanes", "supply", "demand", "sources", "destinations", "capacities", "version"}

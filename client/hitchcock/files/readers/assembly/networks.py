@@ -1,11 +1,9 @@
 """A supply network from a list of lanes and a table of places."""
 
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from hitchcock.display import counted
 from hitchcock.errors import InputError
 from hitchcock.files.readers.assembly.transportation import given_lists
 from hitchcock.files.readers.assembly.updates import with_given_quantities
@@ -14,14 +12,21 @@ from hitchcock.problem import Problem
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.hints import Hints
-from hitchcock.sheets.layouts.lanes import repeated_quantities
-from hitchcock.sheets.layouts.lanes_header import ENDS, find_lanes_header
-from hitchcock.sheets.layouts.network_tables import LaneList, read_lane_list, read_places
+from hitchcock.sheets.layouts.lanes import ENDS, find_lanes_header, repeated_quantities
+from hitchcock.sheets.layouts.network_tables import (
+    LaneList,
+    lane_ends,
+    places_in,
+    read_lane_list,
+    read_places,
+    respelt,
+)
 from hitchcock.sheets.layouts.parsed_costs import positions_of
 from hitchcock.sheets.layouts.places import PlaceList, find_places
 from hitchcock.sheets.layouts.quantities import PLACE, read_list
 from hitchcock.tables.reading import Table
 from hitchcock.tables.vocabulary import name_key
+from hitchcock.text import counted
 
 
 def find_network(grid: Grid, finder: Finder) -> tuple[Table, Table] | None:
@@ -46,12 +51,6 @@ def find_network(grid: Grid, finder: Finder) -> tuple[Table, Table] | None:
 
 def _given_places(finder: Finder) -> PlaceList:
     return places_in(finder.given_grid("places"), finder.hints)
-
-
-def places_in(grid: Grid, hints: Hints) -> PlaceList:
-    if (places := find_places(grid, hints, certain=True)) is None:
-        raise grid.error("found no headings of places. Head the columns Name, Supply and Demand.")
-    return places
 
 
 def _spare_places(finder: Finder) -> PlaceList | None:
@@ -86,23 +85,6 @@ def _is_network(grid: Grid, places: PlaceList, hints: Hints) -> bool:
     )
     # With one set of names for both sides, each place is a source and a destination of its own.
     return bool(np.isnan(quantities).any() or (sources != destinations and not quantities.all()))
-
-
-def lane_ends(lanes: Table) -> list[str]:
-    """The places that the lanes name."""
-    return list(dict.fromkeys(chain(*(lanes.columns[end].tolist() for end in ENDS))))
-
-
-def respelt(lanes: Table, places: Table) -> Table:
-    """The lanes with each name in the letter case and spacing that the places give it."""
-    names, ends = places.columns["name"].tolist(), lane_ends(lanes)
-    spelling = {
-        end: names[at] for end, at in zip(ends, positions_of(ends, names), strict=True) if at >= 0
-    }
-    if all(end == name for end, name in spelling.items()):
-        return lanes
-    columns = {e: np.array([spelling.get(n, n) for n in lanes.columns[e]], object) for e in ENDS}
-    return Table({**lanes.columns, **columns}, lanes.locate)
 
 
 def _places_of_lanes(lanes: LaneList, finder: Finder) -> Table:

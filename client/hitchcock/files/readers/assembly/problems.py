@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from hitchcock.display import counted
 from hitchcock.errors import InputError, Message
 from hitchcock.files.readers.assembly.locations import find_locations, problem_of_locations
 from hitchcock.files.readers.assembly.maps import problem_of_map
@@ -21,6 +20,7 @@ from hitchcock.sheets.formats.dimacs import Dimacs
 from hitchcock.sheets.formats.inputs import Decoded, Input, Loader
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log
+from hitchcock.text import counted
 
 
 def read_problem(source: Input, loader: Loader, hints: Hints, log: Log) -> Problem:

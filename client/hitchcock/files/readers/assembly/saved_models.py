@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hitchcock.display import listed
 from hitchcock.files.readers.assembly.joins import join_quantities
 from hitchcock.files.readers.assembly.networks import problem_of_network
 from hitchcock.files.readers.assembly.transportation import (
@@ -30,6 +29,7 @@ from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
 from hitchcock.sheets.roles import one_sheet
 from hitchcock.tables.reading import Table
+from hitchcock.text import listed
 
 _LARGEST_MATRIX = 4_000_000
 

@@ -6,22 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.display import counted, listed
 from hitchcock.errors import InputError
 from hitchcock.files.readers.assembly.joins import join_capacities, join_quantities
 from hitchcock.files.readers.options import for_kind
 from hitchcock.problem import Problem
-from hitchcock.sheets.cells.areas import Area
-from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.cells.grid import Area, Grid, quoted
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.layouts.layouts import read_capacities, read_costs
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts
-from hitchcock.sheets.layouts.quantities import PLACE, QuantityList, read_list
-from hitchcock.sheets.layouts.ranges import CellRange, labelled_ranges
+from hitchcock.sheets.layouts.quantities import (
+    PLACE,
+    CellRange,
+    QuantityList,
+    labelled_ranges,
+    read_list,
+)
 from hitchcock.sheets.log import NoQuantities, Offer, option
 from hitchcock.sheets.roles import is_labelled_tableau
 from hitchcock.tables.vocabulary import name_key
+from hitchcock.text import counted, listed
 
 
 def find_cost_table(grid: Grid, finder: Finder) -> ParsedCosts:

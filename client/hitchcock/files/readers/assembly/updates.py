@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hitchcock.core.names import Names
-from hitchcock.display import counted, listed
 from hitchcock.files.readers.assembly.joins import join_side, matching_places
 from hitchcock.files.readers.assembly.transportation import given_lists
 from hitchcock.files.readers.options import ROUNDING
@@ -19,6 +18,7 @@ from hitchcock.sheets.layouts.layouts import read_costs
 from hitchcock.sheets.layouts.network_tables import read_lane_list
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide, positions_of
 from hitchcock.sheets.layouts.quantities import PLACE, QuantityList
+from hitchcock.text import counted, listed
 
 
 class Update(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from hitchcock.errors import InputError
-from hitchcock.sheets.cells.areas import Area, letters
+from hitchcock.sheets.cells.grid import Area, letters
 from hitchcock.sheets.formats.workbook import Workbook
 
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from hitchcock.files.readers.excel_solver.contents import CellAddress, Contents, Formula
-from hitchcock.sheets.cells.areas import Area, column_index
+from hitchcock.sheets.cells.grid import Area, column_index
 
 
 class Unfit(Exception):

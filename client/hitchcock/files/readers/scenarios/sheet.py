@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from typing import Any, cast
 
-from hitchcock.display import listed
 from hitchcock.errors import InputError
 from hitchcock.files.readers import read_table
 from hitchcock.files.readers.scenarios.amounts import CLOSED, read_amount
@@ -16,6 +15,7 @@ from hitchcock.sheets.formats.inputs import Input
 from hitchcock.sheets.layouts.records import Cell, Records
 from hitchcock.sheets.log import Log, Refusal
 from hitchcock.tables.vocabulary import heading_role, name_key
+from hitchcock.text import listed
 
 _HEADINGS = {
     "scenario": "scenario|scenario name|name|case|what if",

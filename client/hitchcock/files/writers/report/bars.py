@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from hitchcock.core.differences import total
 from hitchcock.core.fixed_point import Number
-from hitchcock.display import counted, figure
 from hitchcock.files.writers.plan import PlaceTotals, Plan, Route
 from hitchcock.files.writers.report.style import shortened
+from hitchcock.text import counted, figure
 
 _MOST_BARS = 50
 _BAND_COLOURS = ("#bcd7ee", "#82b1dc", "#4a88c4", "#275f9c", "#143a66")

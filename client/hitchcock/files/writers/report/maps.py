@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.display import counted, figure
 from hitchcock.files.writers.geography import Geography, geography
 from hitchcock.files.writers.plan import PlaceTotals, Plan
 from hitchcock.files.writers.report.projection import Frame, frame_globe, frame_plane
 from hitchcock.files.writers.report.style import PALETTE, shortened
+from hitchcock.text import counted, figure
 
 Position = tuple[float, float]
 

@@ -5,9 +5,9 @@ from itertools import accumulate, cycle
 from typing import NamedTuple
 
 from hitchcock.core.fixed_point import Number
-from hitchcock.display import figure
 from hitchcock.files.writers.plan import Plan, Route
 from hitchcock.files.writers.report.style import NEUTRAL, PALETTE, shortened
+from hitchcock.text import figure
 
 _MOST_IN_TIER, _MOST_RIBBONS, _MOST_TIERS = 50, 120, 7
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from hitchcock.comparison import Comparison, ComparisonRow
 from hitchcock.core.fixed_point import Number
-from hitchcock.display import counted
 from hitchcock.files.writers.plan import Plan
 from hitchcock.files.writers.report import maps
 from hitchcock.files.writers.report.sections import Card, rounded, signed
 from hitchcock.problem import Problem
+from hitchcock.text import counted
 
 _MOST_MAPS, _MOST_MAPPED_PLACES = 16, 30_000  # in all maps together
 _CHANGES_SHOWN = 25

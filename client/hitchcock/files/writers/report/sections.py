@@ -9,10 +9,10 @@ from typing import NamedTuple
 from hitchcock.core.certificates import Lane, NetworkBottleneck
 from hitchcock.core.differences import difference
 from hitchcock.core.fixed_point import Number
-from hitchcock.display import counted, figure
-from hitchcock.files.writers.amounts import magnitude
+from hitchcock.files.writers.captions import magnitude
 from hitchcock.files.writers.margins import limits, prices
 from hitchcock.files.writers.plan import PlaceTotals, Plan, route_label
+from hitchcock.text import counted, figure
 
 Row = Sequence[str | Number]
 

@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.core.arithmetic import largest
-from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers
+from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers, largest
 from hitchcock.core.packed_arrays import pack_integers, unpack_integers
 from hitchcock.errors import InputError
 from hitchcock.kinds.network.checks import Faults, by_position
-from hitchcock.kinds.transportation.locations.building import Terms, from_locations, metric_of
-from hitchcock.kinds.transportation.locations.checks import check_coordinates
+from hitchcock.kinds.transportation.locations.building import (
+    Terms,
+    check_coordinates,
+    from_locations,
+    metric_of,
+)
 from hitchcock.kinds.transportation.locations.distances import Floats
 from hitchcock.kinds.transportation.locations.routes import Locations
 from hitchcock.kinds.transportation.model import Model
