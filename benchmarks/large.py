@@ -10,7 +10,7 @@ from scipy import sparse
 from benchmarks.parts import in_its_own_process
 from hitchcock import Problem, Status
 from hitchcock_worker import solve
-from hitchcock_worker.solving.driver import warm_up
+from hitchcock_worker.solver import warm_up
 from tests.support import families
 
 

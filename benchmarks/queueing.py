@@ -17,7 +17,8 @@ import numpy as np
 from benchmarks.peers import pot, problem_of
 from benchmarks.queue_noop import noop, stock_fleet
 from hitchcock import Client, Problem
-from hitchcock_worker.solving.driver import solve, warm_up
+from hitchcock_worker import solve
+from hitchcock_worker.solver import warm_up
 from tests.support.families import distances, sparse
 from tests.support.servers import Server
 from tests.support.workers import Worker

@@ -9,7 +9,7 @@ from statistics import geometric_mean, median
 from time import perf_counter
 
 from benchmarks.peers import PEERS, Run, hitchcock
-from hitchcock_worker.solving.driver import warm_up
+from hitchcock_worker.solver import warm_up
 from tests.support.families import Instance, instances
 
 _OURS = "Hitchcock"

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
         Progress,
     )
     from hitchcock.comparison import Comparison, ComparisonRow
-    from hitchcock.core.certificates import Cycle, Lane, NetworkBottleneck
+    from hitchcock.core.answers import Cycle, Lane, NetworkBottleneck
     from hitchcock.core.differences import RouteChange
     from hitchcock.files import read
     from hitchcock.problem import Problem
@@ -103,7 +103,7 @@ _LAZY = {
     ],
     "comparison": ["Comparison", "ComparisonRow"],
     "files": ["read"],
-    "core.certificates": ["Cycle", "Lane", "NetworkBottleneck"],
+    "core.answers": ["Cycle", "Lane", "NetworkBottleneck"],
     "problem": ["Problem"],
     "result": ["Bottleneck", "Result", "Shipment", "Status"],
     "store.fleet.condition": ["Memory"],

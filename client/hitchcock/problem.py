@@ -3,21 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
-from hitchcock.core.fixed_point import Number, numbers_of
+from hitchcock.core.fixed_point import Number
 from hitchcock.core.names import Names, Place
 from hitchcock.errors import InputError
-from hitchcock.kinds.network import changes as network_changes
-from hitchcock.kinds.network.building import build_network
-from hitchcock.kinds.network.model import Network
-from hitchcock.kinds.previews import problem_html
-from hitchcock.kinds.transportation import building, changes
-from hitchcock.kinds.transportation.locations.building import Amount, Terms, from_locations
-from hitchcock.kinds.transportation.locations.distances import MetricName, Unit
-from hitchcock.kinds.transportation.locations.routes import Locations, locations_in
-from hitchcock.kinds.transportation.model import Model
-from hitchcock.sheets.table_files import location_files, network_files
+from hitchcock.kinds import LOCATIONS, NETWORK, TRANSPORTATION, kind_of
+from hitchcock.kinds.base import Change, Kind, Model
+from hitchcock.options import Amount, MetricName, ProblemOptions, Unit
 from hitchcock.tables import forms
-from hitchcock.tables.reading import as_table
+from hitchcock.tables.forms import is_file
 
 
 class Problem:
@@ -46,7 +39,7 @@ class Problem:
     """
 
     __slots__ = ("_model",)
-    _model: Model | Network
+    _model: Model
 
     def __init__(
         self,
@@ -63,10 +56,7 @@ class Problem:
         cost_decimals: int | None = None,
         normalize: bool = False,
     ) -> None:
-        options = building.Options(
-            sources, destinations, maximize, allow_unbalanced, decimals, cost_decimals, normalize
-        )
-        model = building.from_table(costs, supply, demand, capacities, options)
+        model = _built(TRANSPORTATION, locals())
         object.__setattr__(self, "_model", model)
 
     @staticmethod
@@ -91,10 +81,7 @@ class Problem:
             supply: By the source's name. For a plain list, the lanes give 0-based indices.
             demand: The same for each destination.
         """
-        options = building.Options(
-            sources, destinations, maximize, allow_unbalanced, decimals, cost_decimals, normalize
-        )
-        return problem_of(building.from_lanes(lanes, supply, demand, options))
+        return problem_of(_built(TRANSPORTATION, locals()))
 
     @staticmethod
     def from_network(
@@ -119,13 +106,11 @@ class Problem:
             decimals: Rounds every cost and quantity to this many decimal places.
             cost_decimals: Rounds the costs alone.
         """
-        places, lanes = network_files(places, lanes)
-        tables = as_table(places, "places"), as_table(lanes, "lanes")
-        return problem_of(
-            build_network(
-                *tables, maximize=maximize, decimals=decimals, cost_decimals=cost_decimals
-            )
-        )
+        if is_file(places) or is_file(lanes):
+            from hitchcock.sheets.arguments import network_tables  # It is slow to import.
+
+            places, lanes = network_tables(places, lanes)
+        return problem_of(_built(NETWORK, locals()))
 
     @staticmethod
     def from_locations(
@@ -156,21 +141,22 @@ class Problem:
             max_distance: Longer routes are closed.
             allow_unbalanced: Ship the smaller total, if supply and demand differ.
         """
-        sources, destinations = location_files(sources, destinations, metric, unit)
-        terms = Terms(rate, base_cost, metric, unit, max_distance, allow_unbalanced)
-        return problem_of(from_locations(sources, destinations, terms))
+        if is_file(sources) or is_file(destinations):
+            from hitchcock.sheets.arguments import location_tables  # It is slow to import.
+
+            options = ProblemOptions.among(locals())
+            sources, destinations = location_tables(sources, destinations, options)
+        return problem_of(_built(LOCATIONS, locals()))
 
     @property
     def shape(self) -> tuple[int, int]:
         """How many sources and destinations: in a network, places with supply and with demand."""
-        if isinstance(model := self._model, Network):
-            return model.source_indices.size, model.destination_indices.size
-        return model.supply.size, model.demand.size
+        return self._model.shape
 
     @property
     def places(self) -> Names:
         """Every place of a network, or None for another kind of problem."""
-        return self._model.places.names if isinstance(self._model, Network) else None
+        return self._model.place_names
 
     @property
     def sources(self) -> Names:
@@ -183,15 +169,11 @@ class Problem:
 
     @property
     def supply(self) -> tuple[Number, ...]:
-        if isinstance(model := self._model, Network):
-            return model.quantities(model.places.supply[model.source_indices])
-        return numbers_of(model.supply.tolist(), model.quantity_decimals)
+        return self._model.supplies()
 
     @property
     def demand(self) -> tuple[Number, ...]:
-        if isinstance(model := self._model, Network):
-            return model.quantities(model.places.demand[model.destination_indices])
-        return numbers_of(model.demand.tolist(), model.quantity_decimals)
+        return self._model.demands()
 
     @property
     def maximize(self) -> bool:
@@ -199,12 +181,11 @@ class Problem:
 
     @property
     def allow_unbalanced(self) -> bool:
-        return isinstance(self._model, Network) or self._model.allow_unbalanced
+        return self._model.allow_unbalanced
 
     def lanes(self) -> Iterator[tuple[Place, Place, Number, Number | None]]:
         """Each open route as (source, destination, cost, capacity or None)."""
-        model = self._model
-        return model.open_lanes() if isinstance(model, Network) else model.open_routes()
+        return self._model.open_routes()
 
     def with_quantities(
         self, supply: forms.Quantities | None = None, demand: forms.Quantities | None = None
@@ -215,9 +196,7 @@ class Problem:
             supply: A new supply for every source, or None to keep it.
             demand: A new demand for every destination, or None to keep it.
         """
-        if isinstance(self._model, Network):
-            return problem_of(network_changes.with_quantities(self._model, supply, demand))
-        return problem_of(changes.with_quantities(self._model, supply, demand))
+        return apply_change(self, Change(supply, demand, is_whole=True))
 
     def with_changes(
         self,
@@ -232,16 +211,14 @@ class Problem:
         In a network, a lane may also be `(source, destination, carrier)`.
 
         Args:
-            supply: The new supply of each source that changes.
+            supply: The new supply of each source that changes, as a mapping or a Series.
             demand: The new demand of each destination that changes.
-            costs: New costs by `(source, destination)`. `None` closes a route.
+            costs: New costs by `(source, destination)`, or by source and then by destination.
+                `None` closes a route.
             capacities: New limits by `(source, destination)`. `None` lifts one. In a network,
                 the capacity of a place is its throughput.
         """
-        given: tuple[Any, Any, Any, Any] = supply, demand, costs, capacities
-        if isinstance(self._model, Network):
-            return problem_of(network_changes.with_changes(self._model, *given))
-        return problem_of(changes.with_changes(self._model, *given))
+        return apply_change(self, Change(supply, demand, costs, capacities))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("A Problem cannot be changed. Make a new one.")
@@ -253,39 +230,33 @@ class Problem:
         return problem_of, (self._model,)
 
     def __repr__(self) -> str:
-        if isinstance(model := self._model, Network):
-            return (
-                f"<Problem: a network of {len(model.places)} places and {len(model.lanes)} lanes>"
-            )
-        return "<Problem: {} sources, {} destinations>".format(*self.shape)
+        return f"<Problem: {self._model.describe()}>"
 
     def _repr_html_(self) -> str:
-        return problem_html(self._model, repr(self)[1:-1])
+        return kind_of(self._model).preview(self._model, repr(self)[1:-1])
 
 
-def problem_of(model: Model | Network) -> Problem:
+def problem_of(model: Model) -> Problem:
     problem = object.__new__(Problem)
     object.__setattr__(problem, "_model", model)
     return problem
 
 
-def network_of(problem: Problem) -> Network | None:
-    """None for any other kind of problem, and for what is not a problem."""
-    model = getattr(problem, "_model", None)
-    return model if isinstance(model, Network) else None
-
-
-def locations_of(problem: Problem) -> Locations | None:
-    """The coordinates of a problem from `from_locations`, also after changes. Otherwise None."""
-    return None if network_of(problem) else locations_in(model_of(problem).routes)
-
-
-def model_of(problem: Problem) -> Model:
+def model_of(problem: object) -> Model:
     if not isinstance(problem, Problem):
         raise InputError(
             f"Expected a Problem, not {type(problem).__name__}. "
             "Make one with Problem(costs, supply, demand) or hitchcock.read(path)."
         )
-    if isinstance(problem._model, Network):
-        raise InputError("This needs sources that ship straight to destinations, not a network.")
     return problem._model
+
+
+def apply_change(problem: Problem, change: Change) -> Problem:
+    model = model_of(problem)
+    return problem_of(kind_of(model).apply(model, change))
+
+
+def _built(kind: Kind[Any], arguments: Mapping[str, Any]) -> Model:
+    """Build a model from a constructor's arguments, which are named as its tables and options."""
+    model: Model = kind.build(arguments, ProblemOptions.among(arguments))
+    return model

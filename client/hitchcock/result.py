@@ -1,97 +1,39 @@
 """The answer to a problem."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from hitchcock.core.answers import Bottleneck as Bottleneck
-from hitchcock.core.answers import ResultArrays
 from hitchcock.core.answers import Shipment as Shipment
 from hitchcock.core.answers import Status as Status
-from hitchcock.core.certificates import Cycle, NetworkBottleneck
 from hitchcock.core.differences import RouteChange as RouteChange
 from hitchcock.core.differences import route_changes
 from hitchcock.core.fixed_point import Number, spell
 from hitchcock.core.frames import frame_of
-from hitchcock.core.lazy import Lazy, lazy_fields, packed_of
-from hitchcock.core.names import Names, Place
-from hitchcock.core.network_answers import COST_PARTS, NetworkArrays
-from hitchcock.core.network_plain_results import network_fields_from_plain
-from hitchcock.core.plain_results import MALFORMED, fields_from_plain, to_plain
+from hitchcock.core.names import Place
+from hitchcock.core.plain_results import MALFORMED, fields_from_plain, fields_to_plain
+from hitchcock.core.previews import and_more, html_table
+from hitchcock.core.result_fields import COST_PARTS, ResultFields, arrays_of
 from hitchcock.errors import InputError, NotOptimal
-from hitchcock.kinds.network import sensitivity as limits
-from hitchcock.kinds.network.verification import verify_network
-from hitchcock.kinds.previews import and_more, html_table
-from hitchcock.kinds.transportation import sensitivity, verification
-from hitchcock.problem import Problem, model_of, network_of
+from hitchcock.kinds import kind_of
+from hitchcock.kinds.base import Where
+from hitchcock.problem import Problem, model_of
 
 if TYPE_CHECKING:
     import pandas
 
 _PRINTED_SHIPMENTS = 20
-ARRAY_FIELDS = ("shipments", "source_prices", "destination_prices", "unused_supply", "unmet_demand")
-"""The fields that a solved result keeps as arrays, until they are first read."""
-_NETWORK_ARRAY_FIELDS = ("prices", "throughput_prices", "throughputs", "supplied", "delivered")
-_NETWORK_FIELDS = ("places", *_NETWORK_ARRAY_FIELDS, *COST_PARTS, "cycle")
 
 
-@lazy_fields(*ARRAY_FIELDS)
-@lazy_fields(*_NETWORK_ARRAY_FIELDS, packed_in=NetworkArrays)
 @dataclass(frozen=True, repr=False)
-class Result(Lazy):
+class Result(ResultFields):
     """A status and, where there is one, a plan with the prices that prove what it is worth.
 
     Numbers are exact: an `int` where all that went into one was whole, and otherwise a `Decimal`.
     Places go by name if the problem has names, and otherwise by 0-based index. A large result is
     cheap to hold, as its shipments and prices are made only when they are first read.
     """
-
-    status: Status
-    message: str
-    """The status in words, with its cause and what to do about it."""
-    iterations: int = 0
-    total_cost: Number | None = None
-    """The plan's cost, or its profit when maximising. None where there is no plan."""
-    bound: Number | None = None
-    """No plan is better than this. Equal to `total_cost` when the plan is optimal."""
-    shipments: tuple[Shipment, ...] = ()
-    """The routes that carry goods, in the problem's order."""
-    source_prices: tuple[Number, ...] = ()
-    destination_prices: tuple[Number, ...] = ()
-    """How one more unit of supply, or of demand, changes the total. In the problem's order."""
-    unused_supply: Mapping[Place, Number] = field(default_factory=dict)
-    unmet_demand: Mapping[Place, Number] = field(default_factory=dict)
-    """Only places with something left appear."""
-    bottleneck: Bottleneck | NetworkBottleneck | None = None
-    """For status 5, the places that cannot be served."""
-    total_supply: Number | None = None
-    total_demand: Number | None = None
-    maxit: int | None = None
-    """The limit that gave status 2 or 3."""
-    maximize: bool = False
-    sources: Names = None
-    destinations: Names = None
-    solve_seconds: float = field(default=0.0, compare=False)
-    _basis: bytes = field(default=b"", compare=False)
-    """Where `start_from` picks up. See `basis` in docs/wire-format.md."""
-
-    places: Names = None
-    """Every place of a network. For other problems, this and the fields below are empty."""
-    prices: Mapping[Place, Number] = field(default_factory=dict)
-    """What a unit is worth at each place."""
-    throughput_prices: Mapping[Place, Number] = field(default_factory=dict)
-    """For each hub that holds the plan back, how one more unit of throughput changes the total."""
-    throughputs: Mapping[Place, Number] = field(default_factory=dict)
-    """What arrives at each hub."""
-    supplied: Mapping[Place, Number] = field(default_factory=dict)
-    delivered: Mapping[Place, Number] = field(default_factory=dict)
-    """What each source puts into the network, and each destination takes out."""
-    transport_cost: Number | None = None
-    handling_cost: Number | None = None
-    shortage_cost: Number | None = None
-    """The three parts of `total_cost`. When maximising, the last two are deductions."""
-    cycle: Cycle | None = None
-    """For status 7, the lanes that pay without limit."""
 
     @property
     def ifail(self) -> int:
@@ -103,10 +45,8 @@ class Result(Lazy):
         Args:
             problem: The problem that the result claims to answer.
         """
-        if network := network_of(problem):
-            verify_network(self, network)
-        else:
-            verification.verify(self, model_of(problem))
+        model = model_of(problem)
+        kind_of(model).verify(model, self)
 
     def raise_for_status(self) -> None:
         """Raise `NotOptimal` unless the status is 0."""
@@ -127,9 +67,8 @@ class Result(Lazy):
             destination: Where it ends.
             carrier: Picks a lane of a network that has several between the two places.
         """
-        if carrier is not None or network_of(problem):
-            return limits.discount_needed(self, problem, source, destination, carrier)
-        return sensitivity.discount_needed(self, model_of(problem), source, destination)
+        model = model_of(problem)
+        return kind_of(model).discount_needed(model, self, Where(source, destination, carrier))
 
     def changes_from(self, earlier: "Result") -> list[RouteChange]:
         """The routes whose quantity differs from an earlier plan's, the largest difference first.
@@ -144,12 +83,7 @@ class Result(Lazy):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as data that JSON can hold. A `Decimal` becomes a string, to stay exact."""
-        names = FIELDS[1:] if self.places is None else FIELDS[1:] + _NETWORK_FIELDS
-        return {
-            "status": self.status.name,
-            "ifail": self.ifail,
-            **{name: to_plain(getattr(self, name)) for name in names},
-        }
+        return fields_to_plain(self, kind_of(self).result_fields)
 
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Result":
@@ -159,8 +93,7 @@ class Result(Lazy):
             data: What `to_dict` gave, or the JSON of a result from the command line or over HTTP.
         """
         try:
-            read = network_fields_from_plain if "places" in data else fields_from_plain
-            return Result(**read(data, FIELDS))
+            return Result(**fields_from_plain(data, kind_of(data).result_fields))
         except MALFORMED as error:
             raise InputError(f"This is not a result as Hitchcock writes it: {error!r}.") from None
 
@@ -212,16 +145,6 @@ class Result(Lazy):
         return lines
 
 
-FIELDS = tuple(
-    name for name in Result.__dataclass_fields__ if name not in ("_basis", *_NETWORK_FIELDS)
-)
-"""The public fields that every kind of result fills."""
-
-
-BASIS_FIELD = "_basis"
-"""The field in which a solver leaves its basis. It is no part of what users read."""
-
-
 def basis_of(result: Result) -> bytes:
     """The basis that the solver left, for a warm start. Empty if there is none."""
     return result._basis
@@ -235,18 +158,12 @@ def _table(shipments: Sequence[Shipment]) -> tuple[Sequence[Sequence[object]], t
 
 
 def shipment_count(result: Result) -> int:
-    """`len(result.shipments)`, without making them."""
-    arrays = packed_of(result)
-    return (
-        arrays.shipment_count
-        if isinstance(arrays, ResultArrays | NetworkArrays)
-        else len(result.shipments)
-    )
+    """Count the shipments without making them."""
+    arrays = arrays_of(result)
+    return len(result.shipments) if arrays is None else arrays.shipment_count
 
 
 def first_shipments(result: Result, count: int) -> tuple[Shipment, ...]:
-    """`result.shipments[:count]`, without making the rest."""
-    arrays = packed_of(result)
-    if isinstance(arrays, ResultArrays | NetworkArrays):
-        return arrays.first_shipments(count)
-    return result.shipments[:count]
+    """Make the first few shipments, and not the rest."""
+    arrays = arrays_of(result)
+    return result.shipments[:count] if arrays is None else arrays.first_shipments(count)

@@ -93,3 +93,7 @@ def _width(text: str) -> int:
         for letter in text
         if not unicodedata.combining(letter)
     )
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:37] + "...")

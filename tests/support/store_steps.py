@@ -5,11 +5,12 @@ import time
 from dataclasses import replace
 from decimal import Decimal
 
+from hitchcock.options import JobOptions
 from hitchcock.store import keys
 from hitchcock.store.fleet.counters import Increments
 from hitchcock.store.jobs import attempts
 from hitchcock.store.jobs.attempts import Answer
-from hitchcock.store.jobs.submission import JobOptions, Submission, submit
+from hitchcock.store.jobs.submission import Submission, submit
 
 
 def configure(store, **settings):

@@ -171,7 +171,7 @@ def test_lanes_come_as_rows_or_as_a_frame():
         ([("Hull", "York", 1), ("Hull", "York", None)], "from Hull to York is listed twice"),
         ([("Hull", "Yrok", 1)], "unknown destination 'Yrok'"),
         ([("Hull", "York")], r"Lane 0 must be \(source"),
-        (pd.DataFrame({"cost": [1], "a": ["Hull"], "b": ["York"]}), "Name them source"),
+        (pd.DataFrame({"cost": [1], "a": ["Hull"], "b": ["York"]}), "Head its column Source"),
     ],
 )
 def test_bad_lanes_are_refused_by_name(lanes, message):

@@ -11,16 +11,16 @@ from celery import Celery, signals
 from celery.exceptions import CPendingDeprecationWarning
 from kombu import Exchange, Queue
 
+from hitchcock.options import DEFAULT_QUEUE
 from hitchcock.store import keys
 from hitchcock.store.fleet.registry import EVERY_QUEUE
-from hitchcock.store.jobs.messages import DEFAULT_QUEUE, celery_queue
-from hitchcock_worker import runtime, shutdown
+from hitchcock.store.jobs.messages import celery_queue
+from hitchcock_worker import runtime, shutdown, solver
 from hitchcock_worker.celery_ext import transport
 from hitchcock_worker.celery_ext.parent import Parent, process_index
 from hitchcock_worker.jobs import tasks
 from hitchcock_worker.service import logs, watchdog
 from hitchcock_worker.service.lifecycle import Lifecycle
-from hitchcock_worker.solving import driver
 
 _log = logging.getLogger("hitchcock.worker")
 
@@ -74,7 +74,7 @@ def _configure_logging(**_: Any) -> None:
 
 def _load_solver(**_: Any) -> None:
     with logs.stderr_in_format(runtime.settings()):
-        driver.warm_up()
+        solver.warm_up()
     # Hide these objects from the garbage collector. Forked pool processes then never copy their
     # pages, and their collections stay short.
     gc.freeze()

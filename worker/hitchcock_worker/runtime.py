@@ -5,12 +5,12 @@ from functools import cache
 
 from hitchcock.errors import InputError
 from hitchcock.local import configured_url
+from hitchcock.options import check_queue
 from hitchcock.settings import Program, Settings
 from hitchcock.store import Store
 from hitchcock.store.address import Address, parse_url
 from hitchcock.store.connection import required_url
 from hitchcock.store.fleet.registry import EVERY_QUEUE
-from hitchcock.store.jobs.messages import check_queue
 
 
 @cache

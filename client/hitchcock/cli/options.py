@@ -3,19 +3,16 @@
 import functools
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, is_dataclass
+from decimal import Decimal
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar, Self
 
-from typer import Option, Typer
+from typer import BadParameter, Option, Typer
 from typer.core import TyperCommand
 
-
-class Priority(StrEnum):
-    HIGH = "high"
-    NORMAL = "normal"
-    LOW = "low"
+from hitchcock.options import SHARED_OPTIONS, Declaration
 
 
 class ListFormat(StrEnum):
@@ -39,22 +36,65 @@ Listing = Annotated[ListFormat, Option("--format", case_sensitive=False, help="H
 
 
 @dataclass(frozen=True)
-class SolveFlags:
-    """The keywords that every way of solving takes."""
+class Flags:
+    """The flags for some options from `hitchcock.options`. A subclass says which."""
 
-    maxit: Annotated[int | None, Option(metavar="N", help="Stop after N iterations.")] = None
-    time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Stop solving after this long.")
-    ] = None
-    queue: Annotated[str | None, Option(metavar="NAME", help="The queue to wait in.")] = None
-    priority: Annotated[
-        Priority | None, Option(case_sensitive=False, help="The place in that queue.")
-    ] = None
+    declared: ClassVar[Mapping[str, Declaration]]
+    given: Mapping[str, Any]
+    """The options that were set, by keyword, as values that JSON can hold."""
+
+    @classmethod
+    def parameters(cls) -> dict[str, inspect.Parameter]:
+        return {name: _parameter(name, each) for name, each in cls.declared.items()}
+
+    @classmethod
+    def of(cls, **values: Any) -> Self:
+        given: dict[str, Any] = {}
+        for name, value in values.items():
+            if isinstance(value, StrEnum):
+                given[name] = value.value
+            elif value and isinstance(value, list | tuple):
+                given[name] = _pairs(name, value)
+            elif value not in (None, [], ()) and value is not False:
+                given[name] = value
+        return cls(given)
 
     def keywords(self) -> dict[str, Any]:
-        """The options that were given, as keywords of `Client.submit`."""
-        given = vars(self) | {"priority": self.priority and self.priority.value}
-        return {name: value for name, value in given.items() if value is not None}
+        return dict(self.given)
+
+
+class SolveFlags(Flags):
+    """The keywords that every way of solving takes."""
+
+    declared = SHARED_OPTIONS
+
+
+def _parameter(name: str, declaration: Declaration) -> inspect.Parameter:
+    flag, help = "--" + name.replace("_", "-"), declaration.help
+    value_type: Any = declaration.type
+    if declaration.choices:
+        make_enum: Any = StrEnum
+        value_type = make_enum(name, declaration.choices)
+    elif value_type is dict:
+        # Each flag gives one pair, so it is named in the singular.
+        value_type, flag, help = list[str], flag.removesuffix("s"), f"{help} Can be repeated."
+    elif value_type in (bytes, Decimal):
+        value_type = str  # A file goes by its name, and an amount as text, which keeps it exact.
+    option = Option(flag, metavar=declaration.metavar, help=help, case_sensitive=False)
+    if value_type is bool:
+        annotation, default = Annotated[bool, option], False
+    else:
+        annotation, default = Annotated[value_type | None, option], None
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, keyword, default=default, annotation=annotation)
+
+
+def _pairs(name: str, texts: Sequence[str]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts]
+    if not all(key and value for key, _, value in pairs):
+        flag = "--" + name.removesuffix("s")
+        raise BadParameter("write it as in cost=Rate or supply=F.", param_hint=flag)
+    return {key.strip().lower(): value for key, _, value in pairs}
 
 
 class _Command(TyperCommand):
@@ -82,7 +122,7 @@ def command_group(summary: str, *examples: str) -> Typer:
 def add_command(group: Typer, name: str, function: Callable[..., None], *examples: str) -> None:
     """Make a function a command, with its docstring and some examples as its help.
 
-    A parameter whose type is a dataclass, such as `SolveFlags`, stands for all its fields.
+    A parameter whose type is a dataclass, or some `Flags`, stands for all its options.
     """
     group.command(name, cls=_Command, epilog=_examples(examples))(_with_fields_as_options(function))
 
@@ -95,10 +135,14 @@ def _examples(lines: tuple[str, ...]) -> str:
 
 def _with_fields_as_options(function: Callable[..., None]) -> Callable[..., None]:
     options: dict[str, inspect.Parameter] = {}
-    groups = {}
+    groups: dict[str, tuple[Callable[..., object], Collection[str]]] = {}
     for name, parameter in inspect.signature(function).parameters.items():
         kind = parameter.annotation
-        if isinstance(kind, type) and is_dataclass(kind):
+        if isinstance(kind, type) and issubclass(kind, Flags):
+            flags = kind.parameters()
+            groups[name] = kind.of, flags
+            options.update(flags)
+        elif isinstance(kind, type) and is_dataclass(kind):
             fields = inspect.signature(kind).parameters
             groups[name] = kind, fields
             options.update(fields)

@@ -1,14 +1,14 @@
 """What `solve` and `submit` share: finding a server, and sending it a problem."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from typer import Argument, BadParameter, Option
+from typer import Argument, BadParameter
 
 from hitchcock.cli.options import SolveFlags
 from hitchcock.errors import InputError, ResultTimeout
+from hitchcock.options import JOB_OPTIONS
 
 if TYPE_CHECKING:
     from hitchcock.client import Client, Job
@@ -24,23 +24,10 @@ Files = Annotated[
 ]
 
 
-@dataclass(frozen=True)
 class JobFlags(SolveFlags):
     """The keywords of `Client.submit`."""
 
-    key: Annotated[
-        str | None, Option(metavar="TEXT", help="The same key and problem give the same job.")
-    ] = None
-    start_from: Annotated[
-        str | None,
-        Option(metavar="ID|FILE", help="Start from a job's plan, or from one saved as JSON."),
-    ] = None
-    expires: Annotated[
-        float | None, Option(metavar="SECONDS", help="Cancel it if it has not started by then.")
-    ] = None
-    notify: Annotated[
-        str | None, Option(metavar="URL", help="Post a signed notice here when the job ends.")
-    ] = None
+    declared = JOB_OPTIONS
 
 
 class Submitter:
@@ -51,7 +38,7 @@ class Submitter:
     ) -> None:
         from hitchcock.client import configured_url
 
-        if options.key is not None and len(files) > 1:
+        if "key" in options.given and len(files) > 1:
             raise BadParameter(
                 "a key belongs to one problem, so give one file.", param_hint="--key"
             )
@@ -60,8 +47,8 @@ class Submitter:
         self._keywords: dict[str, Any] = options.keywords()
         self._client: Client | None = None
         self._jobs: list[Job] = []
-        if options.start_from is not None:
-            self._keywords["start_from"] = self._start(options.start_from)
+        if "start_from" in options.given:
+            self._keywords["start_from"] = self._start(options.given["start_from"])
 
     def __enter__(self) -> Self:
         return self
@@ -94,8 +81,8 @@ class Submitter:
         )
 
     def _start(self, start: str) -> "Result | str":
-        from hitchcock.files.readers.assembly.maps import parse_json
         from hitchcock.sheets.formats.encodings import decode
+        from hitchcock.sheets.formats.maps import parse_json
         from hitchcock.wire import result_from_map
 
         path = Path(start)

@@ -19,23 +19,15 @@ from contextlib import aclosing, suppress
 from functools import partial
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
-from hitchcock.client.comparing import CompareOptions, Comparing, OnProgress
-from hitchcock.client.core import (
-    BaseClient,
-    Core,
-    Extras,
-    Handle,
-    SettingValue,
-    SolveOptions,
-    Start,
-    submit_arguments,
-)
+from hitchcock.client.comparing import CompareKeywords, Comparing, OnProgress
+from hitchcock.client.core import BaseClient, Core, Handle, SettingValue, Start, SubmitKeywords
 from hitchcock.client.mapping import Window
-from hitchcock.client.options import Priority, Seconds, check_timeout, job_options
+from hitchcock.client.options import check_timeout
 from hitchcock.client.problems import Problems
 from hitchcock.client.schedules import Schedules
 from hitchcock.client.waiting import Pause, Steps, result_steps
 from hitchcock.comparison import Comparison
+from hitchcock.options import JobOptions, Priority, Seconds
 from hitchcock.problem import Problem
 from hitchcock.result import Result
 from hitchcock.store.failures import Outage
@@ -237,18 +229,17 @@ class AsyncClient(BaseClient):
         notify: str | None = None,
     ) -> AsyncJob:
         """As `Client.submit`, awaited."""
-        options = job_options(maxit, time_limit, queue, priority)
-        extras = Extras(key, start_from, expires, notify)
-        return self._job(await self._call(self._core.submit, problem, options, extras))
+        options = JobOptions.among(locals())
+        return self._job(await self._call(self._core.submit, problem, options))
 
     async def solve(
-        self, problem: Problem, *, timeout: Seconds | None = None, **options: Unpack[SolveOptions]
+        self, problem: Problem, *, timeout: Seconds | None = None, **options: Unpack[SubmitKeywords]
     ) -> Result:
         """As `Client.solve`, awaited."""
         seconds = check_timeout(timeout)
-        checked, extras = submit_arguments(**options)
-        with self._core.watch(extras) as watch:
-            job_id = await self._call(self._core.submit, problem, checked, extras, watch)
+        checked = JobOptions.of(**options)
+        with self._core.watch(checked) as watch:
+            job_id = await self._call(self._core.submit, problem, checked, watch)
             steps = result_steps(self._core, job_id, seconds, watch)
             (result,) = [result async for result in self._threads.follow(steps)]
         return result
@@ -265,8 +256,8 @@ class AsyncClient(BaseClient):
         start_from: Start | None = None,
     ) -> AsyncResults:
         """As `Client.map`. `problems` may be an ordinary or an asynchronous iterable."""
-        options = job_options(maxit, time_limit, queue, priority)
-        window = Window(self._core, options, check_timeout(timeout), start_from)
+        options = JobOptions.among(locals())
+        window = Window(self._core, options, check_timeout(timeout))
         return AsyncResults(self._map(problems, window))
 
     async def compare(
@@ -275,7 +266,7 @@ class AsyncClient(BaseClient):
         scenarios: Mapping[str, Problem],
         *,
         on_progress: OnProgress | None = None,
-        **options: Unpack[CompareOptions],
+        **options: Unpack[CompareKeywords],
     ) -> Comparison:
         """As `Client.compare`, awaited."""
         comparing = Comparing(problem, scenarios, on_progress)

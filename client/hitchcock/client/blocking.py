@@ -5,14 +5,15 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from typing import Self, Unpack
 
-from hitchcock.client.comparing import CompareOptions, Comparing, OnProgress
-from hitchcock.client.core import BaseClient, Extras, Handle, SolveOptions, Start, submit_arguments
+from hitchcock.client.comparing import CompareKeywords, Comparing, OnProgress
+from hitchcock.client.core import BaseClient, Handle, Start, SubmitKeywords
 from hitchcock.client.mapping import Window
-from hitchcock.client.options import Priority, Seconds, check_timeout, job_options
+from hitchcock.client.options import check_timeout
 from hitchcock.client.problems import Problems
 from hitchcock.client.schedules import Schedules
 from hitchcock.client.waiting import Pause, Steps, result_steps
 from hitchcock.comparison import Comparison
+from hitchcock.options import JobOptions, Priority, Seconds
 from hitchcock.problem import Problem
 from hitchcock.result import Result
 from hitchcock.store.fleet import registry
@@ -110,12 +111,11 @@ class Client(BaseClient):
             QueueFull: The queue's backlog, or Redis's memory, is at its limit.
             ServiceUnavailable: Redis or the blob store cannot be used. The job may exist.
         """
-        options = job_options(maxit, time_limit, queue, priority)
-        extras = Extras(key, start_from, expires, notify)
-        return self._job(self._core.submit(problem, options, extras))
+        options = JobOptions.among(locals())
+        return self._job(self._core.submit(problem, options))
 
     def solve(
-        self, problem: Problem, *, timeout: Seconds | None = None, **options: Unpack[SolveOptions]
+        self, problem: Problem, *, timeout: Seconds | None = None, **options: Unpack[SubmitKeywords]
     ) -> Result:
         """Submit a problem and wait for its result.
 
@@ -125,9 +125,9 @@ class Client(BaseClient):
             **options: Those of `submit`.
         """
         seconds = check_timeout(timeout)
-        checked, extras = submit_arguments(**options)
-        with self._core.watch(extras) as watch:
-            job_id = self._core.submit(problem, checked, extras, watch)
+        checked = JobOptions.of(**options)
+        with self._core.watch(checked) as watch:
+            job_id = self._core.submit(problem, checked, watch)
             (result,) = _follow(result_steps(self._core, job_id, seconds, watch))
         return result
 
@@ -157,8 +157,8 @@ class Client(BaseClient):
             start_from: A result, job or job id whose plan every problem starts from. A job is
                 waited for first.
         """
-        options = job_options(maxit, time_limit, queue, priority)
-        return _map(problems, Window(self._core, options, check_timeout(timeout), start_from))
+        options = JobOptions.among(locals())
+        return _map(problems, Window(self._core, options, check_timeout(timeout)))
 
     def compare(
         self,
@@ -166,7 +166,7 @@ class Client(BaseClient):
         scenarios: Mapping[str, Problem],
         *,
         on_progress: OnProgress | None = None,
-        **options: Unpack[CompareOptions],
+        **options: Unpack[CompareKeywords],
     ) -> Comparison:
         """Solve a problem, and then its scenarios across the fleet, each starting from its plan.
 

@@ -1,25 +1,21 @@
 """What `Client.compare` and `AsyncClient.compare` share."""
 
 from collections.abc import Callable, Mapping
-from typing import TypedDict
 
-from hitchcock.client.options import Priority, Seconds, check_problem
+from hitchcock.client.options import check_problem
 from hitchcock.comparison import Comparison
 from hitchcock.errors import InputError
+from hitchcock.options import Seconds, SharedKeywords
 from hitchcock.problem import Problem
 from hitchcock.result import Result
 
 OnProgress = Callable[[int, int], object]
 
 
-class CompareOptions(TypedDict, total=False):
-    """The keywords that `compare` passes on to `map`."""
+class CompareKeywords(SharedKeywords, total=False):
+    """The keywords that `compare` passes on to `map`, for type checkers."""
 
     timeout: Seconds | None
-    maxit: int | None
-    time_limit: Seconds | None
-    queue: str | None
-    priority: Priority | None
 
 
 class Comparing:

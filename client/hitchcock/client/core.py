@@ -8,28 +8,20 @@ from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn, Protocol, Self, TypeAlias, TypedDict
+from typing import Any, NamedTuple, NoReturn, Protocol, Self, TypeAlias
 
 from hitchcock import wire
 from hitchcock.client.listener import Listener, Wakeup
-from hitchcock.client.options import (
-    Priority,
-    Seconds,
-    check_expires,
-    check_job_id,
-    check_key,
-    check_problem,
-    check_purge,
-    job_options,
-)
+from hitchcock.client.options import check_job_id, check_problem, check_purge
 from hitchcock.errors import HitchcockError, InputError, Message, Option
 from hitchcock.local import configured_url
+from hitchcock.options import JobOptions, Seconds, SharedKeywords
 from hitchcock.problem import Problem
 from hitchcock.result import Result
 from hitchcock.settings import Settings
 from hitchcock.store import Store
 from hitchcock.store.jobs import control, packing, removal
-from hitchcock.store.jobs.submission import JobOptions, Submission, submit
+from hitchcock.store.jobs.submission import Submission, submit
 from hitchcock.store.notices.allowed import check_notify
 
 
@@ -65,45 +57,18 @@ Start: TypeAlias = Result | Handle | str
 SettingValue: TypeAlias = str | float | timedelta | Path | None
 
 
-class SolveOptions(TypedDict, total=False):
-    """The options of `submit`."""
+class SubmitKeywords(SharedKeywords, total=False):
+    """The options of `submit`, for type checkers."""
 
-    maxit: int | None
-    time_limit: Seconds | None
     key: str | None
-    queue: str | None
-    priority: Priority | None
     start_from: Start | None
     expires: Seconds | None
     notify: str | None
 
 
-class Extras(NamedTuple):
-    """The options of `submit` that `map` and schedules do not share, as yet unchecked."""
-
-    key: object
-    start_from: object
-    expires: object
-    notify: object
-
-
 class Watch(NamedTuple):
     job_id: str
     wakeup: Wakeup
-
-
-def submit_arguments(
-    *,
-    maxit: object = None,
-    time_limit: object = None,
-    key: object = None,
-    queue: object = None,
-    priority: object = None,
-    start_from: object = None,
-    expires: object = None,
-    notify: object = None,
-) -> tuple[JobOptions, Extras]:
-    return job_options(maxit, time_limit, queue, priority), Extras(key, start_from, expires, notify)
 
 
 class Core:
@@ -135,36 +100,25 @@ class Core:
         if self.stack:
             self.stack.close()
 
-    def submit(
-        self, problem: object, options: JobOptions, extras: Extras, watch: Watch | None = None
-    ) -> str:
+    def submit(self, problem: object, options: JobOptions, watch: Watch | None = None) -> str:
         checked = check_problem(problem)
-        key, expires = check_key(extras.key), check_expires(extras.expires)
-        start, start_job = check_start(extras.start_from)
-        notify = None if extras.notify is None else check_notify(self.store, extras.notify)
+        start, start_job = check_start(options.start_from)
+        if options.notify is not None:
+            options = replace(options, notify=check_notify(self.store, options.notify))
         body, tables = packing.pack(checked)
-        job = Submission(
-            body,
-            options,
-            key,
-            start,
-            start_job,
-            tables=tables,
-            encode_whole=partial(wire.encode_problem, checked),
-            expires=expires,
-            notify=notify,
-        )
+        whole = partial(wire.encode_problem, checked)
+        job = Submission(body, options, start, start_job, tables=tables, encode_whole=whole)
         if watch:
             job = replace(job, id=watch.job_id, channel=self.listener.channel)
         return submit(self.store, job)
 
     @contextmanager
-    def watch(self, extras: Extras) -> Iterator[Watch | None]:
+    def watch(self, options: JobOptions) -> Iterator[Watch | None]:
         """Listen for the ending of a job that is about to be submitted.
 
         None if the job must be looked at first: it may exist already, or expire unannounced.
         """
-        if extras.key is not None or extras.expires is not None:
+        if options.key is not None or options.expires is not None:
             yield None
         else:
             with self.listener.wakeup(job_id := secrets.token_hex(16)) as wakeup:

@@ -3,7 +3,6 @@
 Small problems travel in packs. A pack is one job, so it has the same guarantees as any other.
 """
 
-import math
 import time
 from collections import Counter, deque
 from collections.abc import Generator, Iterator, Sequence
@@ -16,7 +15,8 @@ from hitchcock.client.core import Core, check_start
 from hitchcock.client.options import check_problem
 from hitchcock.client.waiting import Pause, Steps, encoded_result, single_result, until_ended
 from hitchcock.errors import HitchcockError, InputError, JobFailed, QueueFull
-from hitchcock.problem import Problem, network_of
+from hitchcock.options import JobOptions
+from hitchcock.problem import Problem, model_of
 from hitchcock.result import Result, Status
 from hitchcock.settings import MIB
 from hitchcock.store.failures import Outage
@@ -25,7 +25,7 @@ from hitchcock.store.jobs import control, packing, payloads
 from hitchcock.store.jobs.packing import Packed
 from hitchcock.store.jobs.payloads import Payload
 from hitchcock.store.jobs.records import JobState
-from hitchcock.store.jobs.submission import JobOptions, Submission, submit
+from hitchcock.store.jobs.submission import Submission, submit
 
 _FRAME_BYTES = 5  # the most that msgpack adds for a pack, and for each of its items
 # A smaller table that no other problem of its pack uses is not worth an upload of its own.
@@ -74,7 +74,6 @@ class Parcel:
             start=start,
             problems=len(bodies) if len(bodies) > 1 else None,
             tables=tuple(Payload(*table) for table in shared.items()),
-            encode_whole=lambda: _body([wire.encode_problem(each) for each, _ in self.items]),
         )
 
 
@@ -115,13 +114,6 @@ _LEAST_WINDOW = 16  # jobs on their way at once; more in a larger fleet
 _WINDOW_BYTES = 256 * MIB
 
 
-def _size(problem: Problem) -> int:
-    """In routes of a matrix. A network's shape leaves out its hubs, and its lanes cost more."""
-    if network := network_of(problem):
-        return 1000 + 10 * (len(network.places) + len(network.lanes))
-    return math.prod(problem.shape)
-
-
 class Packer:
     """Groups problems by size, in order."""
 
@@ -137,7 +129,7 @@ class Packer:
 
     def add(self, problem: object) -> list[list[object]]:
         """Take a problem, and return the groups that are complete."""
-        routes = _size(problem) if isinstance(problem, Problem) else 0
+        routes = model_of(problem).workload if isinstance(problem, Problem) else 0
         if routes <= self._start_routes:
             routes = min(routes, self._warm_routes)
         complete = self.flush() if self._routes + routes > _PACK_ROUTES else []
@@ -163,9 +155,8 @@ class _Sent(NamedTuple):
 class Window:
     """The part of a `map` that has been sent and not yet given back."""
 
-    def __init__(
-        self, core: Core, options: JobOptions, timeout: float, start_from: object = None
-    ) -> None:
+    def __init__(self, core: Core, options: JobOptions, timeout: float) -> None:
+        start_from = options.start_from
         self._core = core
         self._timeout = timeout
         self._options = options

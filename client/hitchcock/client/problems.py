@@ -7,8 +7,9 @@ from hitchcock.client.core import Core
 from hitchcock.client.options import check_problem
 from hitchcock.core.names import Names
 from hitchcock.errors import InputError, Message, Option
-from hitchcock.kinds.transportation.changes import with_costs
-from hitchcock.problem import Problem, model_of, problem_of
+from hitchcock.kinds import kind_of
+from hitchcock.kinds.base import Change
+from hitchcock.problem import Problem, apply_change, model_of
 from hitchcock.store.schedules import problems
 from hitchcock.store.schedules.problems import StoredProblem
 from hitchcock.tables.forms import CostTable, Quantities
@@ -47,13 +48,12 @@ class Problems:
             raise InputError("Give a new supply, a new demand or new costs.")
 
         def change(old: Problem) -> Problem:
-            new = old if costs is None else _with_costs(old, costs)
-            if supply is None and demand is None:
-                return new
-            if not missing_as_zero:
-                return _with_quantities(new, supply, demand)
-            filled = _filled(supply, old.sources), _filled(demand, old.destinations)
-            return _with_quantities(new, *filled)
+            quantities = supply, demand
+            if missing_as_zero:
+                quantities = _filled(supply, old.sources), _filled(demand, old.destinations)
+            new = apply_change(old, Change(*quantities, costs, is_whole=True))
+            _check_shape(old, new)
+            return new
 
         return self.amend(name, change)
 
@@ -77,12 +77,6 @@ class Problems:
         problems.remove(self._core.store, name)
 
 
-def _with_costs(old: Problem, costs: Any) -> Problem:
-    if old.places is not None:
-        return old.with_changes(costs=costs)
-    return problem_of(with_costs(model_of(old), costs))
-
-
 def _filled(quantities: Any, names: Names) -> Any:
     """A mapping or a Series, with 0 for the places that it lacks."""
     if not hasattr(quantities, "items"):
@@ -96,14 +90,12 @@ def _filled(quantities: Any, names: Names) -> Any:
     return given | {name: 0 for name in names if str(name) not in texts}
 
 
-def _with_quantities(old: Problem, supply: Any, demand: Any) -> Problem:
-    new = old.with_quantities(supply, demand)
-    # Better refused now than answered with status 4 when the next run is due.
-    if old.places is None and new.shape != old.shape:
+def _check_shape(old: Problem, new: Problem) -> None:
+    """Refuse now what would be answered with status 4 when the next run is due."""
+    if new.shape != old.shape and not kind_of(model_of(old)).allows_transshipment:
         raise InputError(
             "The stored problem has {} sources and {} destinations, but this gives {} supplies "
             "and {} demands. To add or drop places, put the whole problem.".format(
                 *old.shape, *new.shape
             )
         )
-    return new

@@ -1,15 +1,21 @@
 """Checking the arguments of `schedules.add`."""
 
-import inspect
 import json
 import numbers
 from collections.abc import Mapping
 from datetime import timedelta, tzinfo
 from typing import Any
 
-from hitchcock.client.options import job_options
 from hitchcock.errors import InputError, Message, Option, Phrase
-from hitchcock.settings import DAY
+from hitchcock.options import (
+    LONGEST_SECONDS,
+    PROBLEM_OPTIONS,
+    READ_OPTIONS,
+    SHARED_OPTIONS,
+    TABLE_OPTIONS,
+    JobOptions,
+)
+from hitchcock.sheets.hints import hints_of
 from hitchcock.store import Store
 from hitchcock.store.fleet import abilities
 from hitchcock.store.notices.allowed import check_notify
@@ -19,12 +25,9 @@ from hitchcock.store.schedules.timetable import check_cron, check_zone
 
 LONGEST_HISTORY = 10_000
 
-_LONGEST_TIME = 3653 * DAY
 _MOST_OUTPUTS = 10
-_OF_A_WHOLE_PROBLEM = {
-    *("maximize", "allow_unbalanced", "normalize", "decimals", "capacities", "places"),
-    *("destinations", "rate", "base_cost", "metric", "unit", "max_distance"),
-}
+# A file of only quantities or costs has no use for these.
+_OF_A_WHOLE_PROBLEM = {*PROBLEM_OPTIONS, *TABLE_OPTIONS} - {"supply", "demand", "cost_decimals"}
 _WHOLE_EXAMPLE = Option("refresh", {"problem": "PATH"})
 _REFRESH_EXAMPLE = Phrase("refresh={'demand': 'in/today.csv'}", "--refresh demand=in/today.csv")
 
@@ -51,18 +54,17 @@ def check_timetable(
     }
 
 
-def check_solving(
-    maxit: object, time_limit: object, queue: object, priority: object
-) -> dict[str, object]:
-    options = job_options(maxit, time_limit, queue, priority)
+def check_solving(arguments: Mapping[str, object]) -> dict[str, object]:
+    """Check the options that a schedule shares with a job, among the arguments of `add`."""
+    options = JobOptions.among({name: arguments[name] for name in SHARED_OPTIONS})
     if options.maxit is not None and options.maxit < 1:
         raise _bad("maxit", f" must be 1 or more, not {options.maxit}.")
-    return {name: getattr(options, name) for name in ("maxit", "time_limit", "queue", "priority")}
+    return options.pick(SHARED_OPTIONS)
 
 
 def _milliseconds(option: str, value: object, least: float) -> int:
     seconds = value.total_seconds() if isinstance(value, timedelta) else value
-    if isinstance(seconds, numbers.Real) and least <= float(seconds) <= _LONGEST_TIME:
+    if isinstance(seconds, numbers.Real) and least <= float(seconds) <= LONGEST_SECONDS:
         return round(float(seconds) * 1000)
     raise _bad(option, f" must be a number of seconds, from {least} to 10 years, not {value!r}.")
 
@@ -157,16 +159,12 @@ def whole_problem_options(options: Mapping[str, object]) -> list[str]:
 
 
 def _check_keywords(options: Mapping[str, Any]) -> None:
-    from hitchcock.files.readers import read  # only now, as the readers are slow to import
-    from hitchcock.files.readers.options import Distances, split_keywords
-
-    known = {*inspect.signature(read).parameters, *Distances.__annotations__, "missing_as_zero"}
-    known -= {"path", "on_note", "open_file", "distances"}
+    known = {*READ_OPTIONS, *PROBLEM_OPTIONS, "missing_as_zero"}
     for name, value in options.items():
         if name not in known:
             raise _bad("read_options", f" has no {name!r}. It takes {', '.join(sorted(known))}.")
         try:
-            split_keywords({name: value})
+            hints_of({name: value})
         except (TypeError, AttributeError):
             raise _bad("read_options", f" cannot have {value!r:.60} as its {name}.") from None
 

@@ -9,7 +9,6 @@ from typing import Generic, TypeVar
 
 from hitchcock import wire
 from hitchcock.client.core import Core
-from hitchcock.client.options import Priority, Seconds
 from hitchcock.client.schedule_options import (
     LONGEST_HISTORY,
     check_automation,
@@ -19,6 +18,7 @@ from hitchcock.client.schedule_options import (
 )
 from hitchcock.core.differences import route_changes
 from hitchcock.errors import JobNotFound, Message, Phrase
+from hitchcock.options import Priority, Seconds
 from hitchcock.result import Result
 from hitchcock.store.jobs import control
 from hitchcock.store.schedules import definitions, due_runs, history, names
@@ -76,12 +76,13 @@ class Schedules(Generic[J]):
             read_options: Keywords of `hitchcock.read` for those files, and `missing_as_zero`.
             max_age: A run fails if its data is older than this.
         """
+        solving = check_solving(locals())
         store = self._core.store
         definition = {
             "problem": names.check_name("stored problem", problem),
             **check_timetable(cron, every, timezone, lateness),
             "history": check_run_count("history", history),
-            **check_solving(maxit, time_limit, queue, priority),
+            **solving,
             **check_automation(store, notify, deliver_to, refresh, read_options, max_age),
         }
         fields = {key: "" if value is None else str(value) for key, value in definition.items()}

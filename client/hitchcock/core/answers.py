@@ -1,13 +1,11 @@
-"""The parts of a result: its status, its shipments, and the arrays that hold its plan."""
+"""The parts of a result: its status, its shipments, and the proofs that there is no best plan."""
 
+from collections.abc import Mapping
 from enum import IntEnum
-from itertools import repeat
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
-import numpy as np
-
-from hitchcock.core.fixed_point import Integers, Number, numbers_of
-from hitchcock.core.names import Names, Place
+from hitchcock.core.fixed_point import Number
+from hitchcock.core.names import Place
 
 
 class Status(IntEnum):
@@ -37,6 +35,44 @@ class Shipment(NamedTuple):
         return None
 
 
+class CarriedShipment(Shipment):
+    """A shipment with a carrier. It is still a tuple of four values."""
+
+    _carrier: Place | None = None
+
+    @property
+    def carrier(self) -> Place | None:
+        return self._carrier
+
+    def _replace(self, **changes: Any) -> Self:
+        changed = super()._replace(**changes)
+        changed._carrier = self._carrier
+        return changed
+
+    __replace__ = _replace
+
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, other) is True and self.carrier == getattr(
+            other, "carrier", self.carrier
+        )
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    def __repr__(self) -> str:
+        return f"{Shipment(*self)!r}"[:-1] + f", carrier={self.carrier!r})"
+
+
+def carried(shipment: Shipment, carrier: Place | None) -> Shipment:
+    if carrier is None:
+        return shipment
+    made = tuple.__new__(CarriedShipment, shipment)
+    made._carrier = carrier
+    return made
+
+
 class Bottleneck(NamedTuple):
     """Why there is no plan: `places` must move `need`, but their routes can move only `reach`."""
 
@@ -46,55 +82,50 @@ class Bottleneck(NamedTuple):
     reach: Number
 
 
-NO_VALUES: Integers = np.zeros(0, np.int64)
-NO_SHIPMENTS: Integers = np.zeros((4, 0), np.int64)
+Side = Literal["sources", "destinations"]
 
 
-class ResultArrays(NamedTuple):
-    """A plan and its prices as scaled 64-bit integers, with places by index."""
+class Lane(NamedTuple):
+    """A lane of a network, and a quantity whose meaning is given where the lane is listed."""
 
-    shipments: Integers
-    """Four rows: the source, destination, quantity and unit cost of each shipment."""
-    source_prices: Integers
-    destination_prices: Integers
-    unused_supply: Integers
-    unmet_demand: Integers
-    """By place. Either may be empty if nothing is left on its side."""
-    cost_decimals: int
-    quantity_decimals: int
-    sources: Names
-    destinations: Names
+    source: Place
+    destination: Place
+    carrier: Place | None
+    quantity: Number
+
+
+class NetworkBottleneck(NamedTuple):
+    """Why a network has no plan: `places` must move `need`, but only `reach` can be moved."""
+
+    side: Side
+    """"destinations" if goods cannot reach the places, "sources" if they cannot leave."""
+    places: tuple[Place, ...]
+    need: Number
+    reach: Number
+    lanes: tuple[Lane, ...]
+    """The full lanes that choke them, each with its capacity."""
+    hubs: Mapping[Place, Number]
+    """The full hubs that choke them, each with its throughput."""
+    minimums: tuple[Lane, ...]
+    """The lanes whose minimums are a part of the need."""
+    region: tuple[Place, ...]
+    """Every place behind those lanes and hubs. A cure must cross its border, or lie inside it."""
+
+
+class Cycle(NamedTuple):
+    """Why no plan is best: each unit sent along `lanes` improves the total by `gain`.
+
+    The lanes have no limit. They end where they start, or else lead from an unlimited supply to an
+    unlimited demand.
+    """
+
+    lanes: tuple[Lane, ...]
+    """In the order of travel, each with a quantity of 1."""
+    gain: Number
+    plan: tuple[Lane, ...]
+    """Some plan that keeps every constraint, since a network with none is infeasible instead."""
 
     @property
-    def shipment_count(self) -> int:
-        return int(self.shipments.shape[1])
-
-    def unpack(self, field: str) -> Any:
-        """The field of `Result` that has this name, as Python objects."""
-        if field == "shipments":
-            return self.first_shipments(None)
-        values = getattr(self, field)
-        if field in ("source_prices", "destination_prices"):
-            return numbers_of(values.tolist(), self.cost_decimals)
-        at = np.flatnonzero(values)
-        places = _named(
-            at.tolist(), self.sources if field == "unused_supply" else self.destinations
-        )
-        quantities = numbers_of(values[at].tolist(), self.quantity_decimals)
-        return dict(zip(places, quantities, strict=True))
-
-    def first_shipments(self, count: int | None) -> tuple[Shipment, ...]:
-        sources, destinations, quantities, costs = self.shipments[:, :count].tolist()
-        rows = zip(
-            _named(sources, self.sources),
-            _named(destinations, self.destinations),
-            numbers_of(quantities, self.quantity_decimals),
-            numbers_of(costs, self.cost_decimals),
-            strict=True,
-        )
-        # Twice as fast as calling Shipment, whose constructor is written in Python.
-        return tuple(map(tuple.__new__, repeat(Shipment), rows))
-
-
-def _named(indices: list[int], names: Names) -> Any:
-    return map(names.__getitem__, indices) if names else indices
+    def places(self) -> tuple[Place, ...]:
+        """The places in the order of travel, from the first lane's start to the last one's end."""
+        return (*(lane.source for lane in self.lanes[:1]), *(x.destination for x in self.lanes))

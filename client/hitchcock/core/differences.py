@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.core.answers import ResultArrays, Shipment
+from hitchcock.core.answers import Shipment
 from hitchcock.core.fixed_point import Number
-from hitchcock.core.lazy import packed_of
 from hitchcock.core.names import Place
-from hitchcock.kinds.claims import Claim
+from hitchcock.core.result_fields import Legend, ResultFields, arrays_of
 
 
 class RouteChange(NamedTuple):
@@ -57,10 +56,10 @@ def route_changes(earlier: Iterable[Shipment], later: Iterable[Shipment]) -> lis
         return sorted(changes, key=_size, reverse=True)
 
 
-def opened_and_closed(earlier: Claim, later: Claim) -> tuple[int, int]:
+def opened_and_closed(earlier: ResultFields, later: ResultFields) -> tuple[int, int]:
     """How many routes only the later plan uses, and how many only the earlier one does."""
-    old, new = packed_of(earlier), packed_of(later)
-    if isinstance(old, ResultArrays) and isinstance(new, ResultArrays) and old[-2:] == new[-2:]:
+    old, new = arrays_of(earlier), arrays_of(later)
+    if old is not None and new is not None and _have_same_routes(old.legend, new.legend):
         before, after = (each.shipments[0] << 32 | each.shipments[1] for each in (old, new))
         both = np.intersect1d(before, after, assume_unique=True).size
         return after.size - both, before.size - both
@@ -91,3 +90,13 @@ def _change(
     change = _CarriedChange(source, destination, before, after)
     change._carrier = carrier
     return change
+
+
+def _have_same_routes(one: Legend, other: Legend) -> bool:
+    """Tell whether a pair of indices is the same route in both, and no more than one route."""
+    same_places = one.sources == other.sources and one.destinations == other.destinations
+    return same_places and one.carriers == other.carriers == (None,)
+
+
+def magnitude(value: Number) -> Number:
+    return abs(value) if isinstance(value, int) else value.copy_abs()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
+from enum import Enum
 from operator import mul
 from typing import Any
 
@@ -10,14 +11,19 @@ from numpy.typing import NDArray
 
 Number = int | Decimal
 Integers = NDArray[np.signedinteger[Any]]
+Mask = NDArray[np.bool_]
 
-MAX_DECIMALS = 9
 MAX_VALUE = 10**18
+
+MAX_ROUTES = 2**31 - 1
+
 ABSENT = 2**63 - 1
 """A closed route or an unlimited capacity. A narrower type uses its own largest value."""
 ABSENT_IN = {1: 2**7 - 1, 2: 2**15 - 1, 4: 2**31 - 1, 8: ABSENT}
 
 UNROUNDED = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
+
+NO_VALUES: Integers = np.zeros(0, np.int64)
 
 
 def narrow(values: Integers) -> Integers:
@@ -101,3 +107,18 @@ def largest(values: Integers) -> int:
     if values.size <= _FEW:
         return int(max(map(abs, values.tolist()), default=0))
     return max(-int(values.min()), int(values.max()))
+
+
+class Scale(Enum):
+    """Which of a problem's two counts of decimals a number is held with."""
+
+    COST = "cost"
+    QUANTITY = "quantity"
+
+
+def times(values: Integers, factor: int) -> Integers:
+    """A 64-bit copy, in which absent values stay absent."""
+    wide = widen(values)
+    if factor != 1:
+        np.multiply(wide, factor, out=wide, where=wide != ABSENT)
+    return wide

@@ -1,12 +1,12 @@
 """Dataclass fields that are made from arrays when they are first read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any, Protocol, TypeVar
 
 
 class Packed(Protocol):
-    def unpack(self, field: str) -> Any:
+    def unpack(self, name: str) -> Any:
         """The value of one lazy field."""
 
 
@@ -20,7 +20,7 @@ _PACKED = vars(_Stored)["_packed"]
 
 
 class Lazy(_Stored):
-    """The base of a frozen dataclass with `lazy_fields`.
+    """The base of a frozen dataclass that has lazy fields.
 
     An object from the constructor, and so from `dataclasses.replace`, holds every field itself and
     has no arrays. One from `from_packed` has arrays, and holds a lazy field once it has been read.
@@ -48,29 +48,22 @@ L = TypeVar("L", bound=Lazy)
 class _LazyField:
     """It has no `__set__`, so a value that the object holds goes before it."""
 
-    def __init__(self, name: str, packed_in: type) -> None:
-        self.name, self.packed_in = name, packed_in
+    def __init__(self, name: str) -> None:
+        self.name = name
 
     def __get__(self, owner: Lazy | None, kind: type) -> Any:
         if owner is None:
             return self
         packed = packed_of(owner)
-        value = packed.unpack(self.name) if isinstance(packed, self.packed_in) else {}  # type: ignore[attr-defined]
+        # Without arrays, the only lazy fields that an object lacks are empty mappings.
+        value = {} if packed is None else packed.unpack(self.name)
         return held_fields(owner).setdefault(self.name, value)
 
 
-def lazy_fields(*names: str, packed_in: type = object) -> Callable[[type[L]], type[L]]:
-    """A decorator, to stand above `@dataclass`.
-
-    Where the arrays are not of the type `packed_in`, these fields are empty mappings.
-    """
-
-    def decorate(kind: type[L]) -> type[L]:
-        for name in names:
-            setattr(kind, name, _LazyField(name, packed_in))
-        return kind
-
-    return decorate
+def make_lazy(kind: type[Lazy], names: Iterable[str]) -> None:
+    """Have these fields of a dataclass made from its arrays when they are first read."""
+    for name in names:
+        setattr(kind, name, _LazyField(name))
 
 
 def from_packed(kind: type[L], state: dict[str, Any], packed: Packed | None) -> L:

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.core.answers import NO_VALUES
 from hitchcock.core.fixed_point import (
     ABSENT,
     ABSENT_IN,
+    MAX_ROUTES,
     MAX_VALUE,
+    NO_VALUES,
     Integers,
     extremes,
     largest,
     narrow,
+    times,
     widen,
 )
 from hitchcock.errors import InputError
-from hitchcock.kinds.transportation.changed_routes import times
-from hitchcock.tables.labelled import MAX_ROUTES
 
 _TYPES = {size: np.dtype(f"<i{size}") for size in ABSENT_IN}
 # Up to this many values, a plain list is as short and is quicker to write.

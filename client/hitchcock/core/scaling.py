@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from hitchcock.core.fixed_point import (
     ABSENT,
     ABSENT_IN,
-    MAX_DECIMALS,
     MAX_VALUE,
     UNROUNDED,
     Integers,
@@ -31,8 +30,9 @@ from hitchcock.core.floats import (
     without_noise,
 )
 from hitchcock.errors import InputError, Message, Option, warn
+from hitchcock.options import MAX_DECIMALS
 
-Kind = Literal["number", "cost", "quantity", "weight"]
+Content = Literal["number", "cost", "quantity", "weight"]
 """A weight is a supply or a demand that `normalize` would accept."""
 
 _DECIMALS, _COST_DECIMALS = Option("decimals", ...), Option("cost_decimals", ...)
@@ -50,9 +50,11 @@ class Role(NamedTuple):
     absent_advice: str = ""
     """How to say that there is no value. Empty where there must be one."""
     minus_infinity_is_absent: bool = False
-    kind: Kind = "number"
+    kind: Content = "number"
     nan_advice: str = ""
     """In place of `absent_advice`, for a container that turns None into NaN."""
+    can_round: bool = True
+    """Whether the problem takes the options that round, so that an error may advise them."""
 
     @property
     def is_quantity(self) -> bool:
@@ -71,13 +73,17 @@ class Role(NamedTuple):
 
     def too_large(self, position: int, value: object, decimals: int = 0) -> InputError:
         cause: list[str | Option] = [f"past the limit of 10^{18 - decimals}"]
-        if decimals:
+        if decimals and not self.can_round:
+            cause.append(f" for numbers with {decimals} decimal places. Round it")
+        elif decimals:
             option = _COST_DECIMALS if self.kind == "cost" else _DECIMALS
             cause += [f" for numbers with {decimals} decimal places; ", option, " rounds to fewer"]
         return self.refuse(position, value, *cause, f". {self.absent_advice}".strip())
 
     def too_fine(self, position: int, value: object, most: int) -> InputError:
         advice = _HOW_TO_ROUND.get(self.kind, Message("Pass ", _DECIMALS, " to round to N places."))
+        if not self.can_round:
+            advice = Message("Round it.")
         return self.refuse(position, value, f"which has more than {most} decimal places. ", advice)
 
     def wiped_out(self, position: int, value: object, decimals: int) -> InputError:

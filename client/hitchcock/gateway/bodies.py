@@ -1,11 +1,8 @@
 """Reading a request's body. Its size and nesting are checked as it arrives."""
 
-import json
 import re
-from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import suppress
-from decimal import Decimal
 from typing import Any
 
 import msgpack
@@ -16,6 +13,8 @@ from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import Request
 
+from hitchcock.core.envelope import decode_json, without_repeats
+
 JSON, MSGPACK, MULTIPART = "application/json", "application/msgpack", "multipart/form-data"
 
 _MSGPACK_TYPES = (MSGPACK, "application/x-msgpack", "application/vnd.msgpack")
@@ -23,8 +22,6 @@ _MAX_JSON_DEPTH = 16
 _MAX_FORM_PARTS = 40
 _TOO_DEEP = "The body is nested too deeply. No problem needs more than a few levels."
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-# A float holds any number of up to 15 digits exactly, and is much quicker to make than a Decimal.
-_INEXACT_AS_FLOAT = re.compile(r"[\d.]{17}|[eE][-+]?\d{3}")
 
 
 def media_type(request: Request) -> str:
@@ -100,9 +97,7 @@ class _JsonDecoder:
                 raise HTTPException(400, _TOO_DEEP)
 
     def decode(self, body: bytearray) -> object:
-        text = body.decode("utf-8-sig")
-        number = Decimal if _INEXACT_AS_FLOAT.search(text) else float
-        return json.loads(text, parse_float=number, object_pairs_hook=_without_repeats)
+        return decode_json(body.decode("utf-8-sig"))
 
 
 class _MsgpackDecoder:
@@ -126,11 +121,4 @@ class _MsgpackDecoder:
         # Otherwise an array that only claims to be long would be allocated in full.
         if not self._complete:
             raise ValueError("it is cut short")
-        return msgpack.unpackb(body, object_pairs_hook=_without_repeats)
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(fields := dict(pairs)) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise ValueError(f"the key {key!r} appears twice")
-    return fields
+        return msgpack.unpackb(body, object_pairs_hook=without_repeats)

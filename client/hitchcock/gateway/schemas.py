@@ -4,26 +4,45 @@ Options are checked against these models. Problems and replies are only describe
 client checks a problem far faster, and with errors that name the place.
 """
 
+from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from functools import cache
+from types import GenericAlias, NoneType, UnionType
+from typing import Annotated, Any, Literal, Optional, Union, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
 from pydantic_core import from_json
 
 from hitchcock.client import JobState
+from hitchcock.core import answers
+from hitchcock.core.result_fields import COMMON_FIELDS, FIELDS
+from hitchcock.options import (
+    JOB_OPTIONS,
+    PROBLEM_OPTIONS,
+    READ_OPTIONS,
+    SHARED_OPTIONS,
+    TABLE_OPTIONS,
+    Declaration,
+    Priority,
+)
+from hitchcock.tables.schemas import LANES, PLACES, Schema, located_schema
 
 Place = str | int
 Exact = Annotated[
     int | str, Field(description="A decimal, or an integer past 2^53, is a string of its digits.")
 ]
-Priority = Literal["high", "normal", "low"]
-Seconds = Annotated[float, Field(ge=0, description="In seconds.")]
+Duration = Annotated[float, Field(ge=0, description="In seconds.")]
 Quantities = list[float] | dict[str, float]
-Table = list[list[float | None]] | dict[str, dict[str, float | None]]
-Rows = list[dict[str, Any]]
-Digits = Annotated[Decimal, WithJsonSchema({"type": "number"})]
+RouteFigures = list[list[float | None]] | dict[str, dict[str, float | None]]
 File = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
+
+_OPTION_TYPES: dict[type, Any] = {
+    float: Duration,
+    bytes: File,
+    Decimal: Annotated[Decimal, WithJsonSchema({"type": "number"})],
+    dict: Annotated[dict[str, str], BeforeValidator(from_json)],
+}
 
 _EXAMPLE: Any = {
     "costs": [[4, 6, 9], [5, 3, None]],
@@ -38,94 +57,151 @@ class Options(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class PlainProblem(BaseModel):
-    """`costs` or `lanes` with `supply` and `demand`; `places` and `lanes`; or located places."""
-
-    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
-
-    version: int | None = None
-    costs: Table | None = Field(None, description="A row for each source. null closes a route.")
-    lanes: list[list[Any] | dict[str, Any]] | None = None
-    supply: Quantities | None = None
-    demand: Quantities | None = None
-    capacities: Table | float | None = None
-    sources: list[Place] | Rows | None = None
-    destinations: list[Place] | Rows | None = None
-    places: Rows | None = None
-    rate: float | None = None
-    base_cost: float | None = None
-    metric: str | None = None
-    unit: str | None = None
-    max_distance: float | None = None
-    maximize: bool | None = None
-    allow_unbalanced: bool | None = None
-    normalize: bool | None = None
-    decimals: int | None = None
-    cost_decimals: int | None = None
-
-
-class Upload(BaseModel):
-    """A problem's file, and any further tables that it needs."""
-
-    file: File
-    supply: File | None = None
-    demand: File | None = None
-    capacities: File | None = None
-    places: File | None = None
-    destinations: File | None = None
-
-
-class ReadFields(Options):
-    """How to read an uploaded file: the keywords of `hitchcock.read`."""
-
-    maximize: bool = False
-    allow_unbalanced: bool = False
-    normalize: bool = False
-    decimals: int | None = None
-    cost_decimals: int | None = None
-    rate: Digits | None = None
-    base_cost: Digits | None = None
-    metric: str | None = None
-    unit: str | None = None
-    max_distance: Digits | None = None
-    sheet: str | None = None
-    cells: str | None = None
-    layout: str | None = None
-    names: str | None = None
-    columns: Annotated[dict[str, str] | None, BeforeValidator(from_json)] = None
-    demand_row: int | None = None
-    order: str | None = None
-    decimal_mark: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-
-
-class SolveFields(Options):
-    maxit: int | None = None
-    time_limit: Seconds | None = None
-    queue: str | None = None
-    priority: Priority | None = None
-    notify: str | None = Field(None, description="A URL that is told of each ending.")
-
-
-class JobFields(SolveFields):
-    expires: Seconds | None = None
-    start_from: str | dict[str, Any] | None = Field(None, description="A job's id, or a result.")
-
-
-class ScheduleFields(SolveFields):
-    """The keywords of `schedules.add`. Give either `cron` or `every`."""
+class _Timing(Options):
+    """The keywords of `schedules.add` that a job does not have."""
 
     problem: str = Field(description="The name of a stored problem.")
     cron: str | None = None
-    every: Seconds | None = None
+    every: Duration | None = None
     timezone: str | None = None
-    lateness: Seconds | None = None
+    lateness: Duration | None = None
     history: int | None = None
     deliver_to: str | list[str] | None = None
     read_options: dict[str, Any] | None = None
     refresh: dict[str, str] | None = None
-    max_age: Seconds | None = None
+    max_age: Duration | None = None
+
+
+def _option_fields(table: Mapping[str, Declaration], **types: Any) -> dict[str, Any]:
+    """Declare some options as the fields of a model. `types` override those of the table."""
+    fields = {}
+    for name, declaration in table.items():
+        annotation = _OPTION_TYPES.get(declaration.type, declaration.type)
+        if declaration.choices:
+            annotation = Literal[declaration.choices]
+        description = Field(None, description=declaration.help)
+        fields[name] = (Optional[types.get(name, annotation)], description)  # noqa: UP045
+    return fields
+
+
+def _model(name: str, about: str, base: type[BaseModel], fields: dict[str, Any]) -> type[BaseModel]:
+    return create_model(name, __base__=base, __doc__=about, **fields)
+
+
+def _rows(*schemas: Schema) -> Any:
+    """Describe a table of records, whose keys may also be other headings of the same meaning."""
+    properties = {}
+    for schema in schemas:
+        for column in schema.columns:
+            properties[column.name] = {"description": column.about.capitalize() + "."}
+    row = {"type": "object", "properties": properties}
+    return Annotated[list[Any], WithJsonSchema({"type": "array", "items": row})]
+
+
+def _located(quantity: str) -> tuple[Schema, Schema]:
+    return located_schema(quantity, "km"), located_schema(quantity, None)
+
+
+class _PlainTables(BaseModel):
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
+
+    version: int | None = None
+    costs: RouteFigures | None = Field(
+        None, description="A row for each source. null closes a route."
+    )
+    supply: Quantities | None = None
+    demand: Quantities | None = None
+    capacities: RouteFigures | float | None = None
+
+
+PlainProblem = _model(
+    "PlainProblem",
+    "`costs` or `lanes` with `supply` and `demand`; `places` and `lanes`; or located places.",
+    _PlainTables,
+    {
+        "lanes": (list[list[Any]] | _rows(LANES) | None, None),
+        "places": (_rows(PLACES) | None, None),
+        "sources": (list[Place] | _rows(*_located("supply")) | None, None),
+        "destinations": (list[Place] | _rows(*_located("demand")) | None, None),
+        **_option_fields(PROBLEM_OPTIONS),
+    },
+)
+
+Upload = _model(
+    "Upload",
+    "A problem's file, and any further tables that it needs.",
+    BaseModel,
+    {"file": (File, ...), **_option_fields({name: READ_OPTIONS[name] for name in TABLE_OPTIONS})},
+)
+
+ReadFields = _model(
+    "ReadFields",
+    "How to read an uploaded file: the keywords of `hitchcock.read`.",
+    Options,
+    _option_fields(PROBLEM_OPTIONS)
+    | _option_fields({n: each for n, each in READ_OPTIONS.items() if n not in TABLE_OPTIONS}),
+)
+
+# A job's key comes in a header.
+JobFields = _model(
+    "JobFields",
+    "The keywords of `submit`. `start_from` is a job's id, or a result.",
+    Options,
+    _option_fields(
+        {name: each for name, each in JOB_OPTIONS.items() if name != "key"},
+        start_from=str | dict[str, Any],
+    ),
+)
+
+ScheduleFields = _model(
+    "ScheduleFields",
+    "The keywords of `schedules.add`. Give either `cron` or `every`.",
+    _Timing,
+    _option_fields(SHARED_OPTIONS | {"notify": JOB_OPTIONS["notify"]}),
+)
+
+
+class Shipment(BaseModel):
+    source: Place
+    destination: Place
+    quantity: Exact
+    unit_cost: Exact
+    carrier: Place | None = Field(None, description="Only where the lane names one.")
+
+
+@cache
+def _plain_type(annotation: Any) -> Any:
+    """Give the type in JSON of what a result holds as `annotation`."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is UnionType:
+        choices = [Exact] if Decimal in arguments else [*map(_plain_type, arguments)]
+        return Union[*choices, *([None] if NoneType in arguments else [])]
+    if origin is tuple:
+        return GenericAlias(list, _plain_type(arguments[0]))
+    if origin is Mapping:
+        return dict[str, Exact]
+    if annotation is answers.Shipment:
+        return Shipment
+    if annotation is answers.Status:
+        return Literal[tuple(answers.Status.__members__)]
+    if hasattr(annotation, "_fields"):
+        parts = {
+            name: (_plain_type(kind), ...) for name, kind in annotation.__annotations__.items()
+        }
+        return _model(annotation.__name__, annotation.__doc__.split("\n")[0], BaseModel, parts)
+    return annotation
+
+
+Result = _model(
+    "Result",
+    "The fields from `places` on are only in the result of a network.",
+    BaseModel,
+    {"ifail": (int, ...)}
+    | {
+        name: (_plain_type(field.annotation), ... if name in COMMON_FIELDS else None)
+        for name, field in FIELDS.items()
+    },
+)
 
 
 class Job(BaseModel):
@@ -151,27 +227,6 @@ class AcceptedJob(Job):
 class JobPage(BaseModel):
     jobs: list[Job]
     cursor: str | None
-
-
-class Shipment(BaseModel):
-    source: Place
-    destination: Place
-    quantity: Exact
-    unit_cost: Exact
-
-
-class Result(BaseModel):
-    status: str
-    ifail: int
-    message: str
-    iterations: int
-    total_cost: Exact | None
-    bound: Exact | None
-    shipments: list[Shipment]
-    source_prices: list[Exact]
-    destination_prices: list[Exact]
-    unused_supply: dict[str, Exact]
-    unmet_demand: dict[str, Exact]
 
 
 class StoredProblem(BaseModel):

@@ -15,15 +15,12 @@ from hitchcock import wire
 from hitchcock.errors import InputError
 from hitchcock.files import read
 from hitchcock.gateway import bodies
-from hitchcock.gateway.schemas import PlainProblem, ReadFields, Upload
-from hitchcock.kinds.transportation.codec import has_packed_routes
-from hitchcock.kinds.transportation.locations.codec import is_plain_locations
+from hitchcock.gateway.schemas import ReadFields, Upload
 from hitchcock.problem import Problem
 from hitchcock.text import listed
+from hitchcock.wire.problems import known_keys, unknown_keys
 
 Options = TypeVar("Options", bound=BaseModel)
-
-_OF_LOCATIONS = ("rate", "base_cost", "metric", "unit", "max_distance")
 
 
 class Submitted(NamedTuple, Generic[Options]):
@@ -46,18 +43,11 @@ async def read_problem(request: Request, options: type[Options]) -> Submitted[Op
 
 def _from_map(fields: dict[str, Any], options: type[Options]) -> Submitted[Options]:
     chosen = options.model_validate_json(_as_json(_take(fields, options)), strict=True)
-    # A key that was ignored would give the optimum of another problem.
-    if not _is_packed(fields):
-        known = [*PlainProblem.model_fields, *options.model_fields]
-        if not is_plain_locations(fields):
-            known = [key for key in known if key not in _OF_LOCATIONS]
-        if unknown := [repr(key)[:40] for key in fields if key not in known]:
-            raise InputError(f"There is no key {listed(unknown)}. The keys are {', '.join(known)}.")
+    # A key that was ignored might give the optimum of another problem.
+    if unknown := [repr(key)[:40] for key in unknown_keys(fields)]:
+        known = ", ".join([*known_keys(fields), *options.model_fields])
+        raise InputError(f"There is no key {listed(unknown)}. The keys are {known}.")
     return Submitted(wire.problem_from_map(fields), chosen, [])
-
-
-def _is_packed(fields: dict[str, Any]) -> bool:
-    return has_packed_routes(fields) or "packed_places" in fields
 
 
 def _as_json(options: dict[str, Any]) -> str:

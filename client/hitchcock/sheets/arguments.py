@@ -8,45 +8,41 @@ from contextlib import contextmanager
 from typing import Any
 
 from hitchcock.errors import InputError, warn
-from hitchcock.kinds.transportation.locations.distances import Metric
+from hitchcock.options import ProblemOptions
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.formats.inputs import Loader
 from hitchcock.sheets.hints import Hints
-from hitchcock.sheets.layouts.location_tables import located_places, read_locations
-from hitchcock.sheets.layouts.network_tables import (
-    lane_ends,
-    places_in,
-    read_lane_list,
-    read_places,
-    respelt,
-)
+from hitchcock.sheets.layouts.network_tables import places_in, read_lane_list, read_places
+from hitchcock.sheets.layouts.places import located_places, read_locations
 from hitchcock.sheets.log import Log, Refusal
-from hitchcock.sheets.table_files import is_file
+from hitchcock.tables.forms import is_file
+from hitchcock.tables.reading import read
+from hitchcock.tables.schemas import LANES
 
 
 def network_tables(places: Any, lanes: Any) -> tuple[Any, Any]:
     """Each argument that is a file or a sheet as a `Table`, and any other as it is."""
     with _reading() as (loader, log):
-        lanes_in_file = is_file(lanes)
-        if lanes_in_file:
+        if is_file(lanes):
             lanes = read_lane_list(_grid(lanes, "lanes", loader, log), Hints()).table
+        else:
+            lanes = read(LANES, lanes)
         if is_file(places):
-            found = places_in(_grid(places, "places", loader, log), Hints())
-            places = read_places(found, lane_ends(lanes) if lanes_in_file else [])
-            lanes = respelt(lanes, places) if lanes_in_file else lanes
+            places = read_places(places_in(_grid(places, "places", loader, log), Hints()), lanes)
     return places, lanes
 
 
-def location_tables(sources: Any, destinations: Any, metric: Metric) -> tuple[Any, Any]:
+def location_tables(sources: Any, destinations: Any, options: ProblemOptions) -> tuple[Any, Any]:
     tables = {"supply": sources, "demand": destinations}
     with _reading() as (loader, log):
         grids = {noun: _grid(t, noun, loader, log) for noun, t in tables.items() if is_file(t)}
         shared = len(grids) == 2 and grids["supply"].rows == grids["demand"].rows
         for noun, grid in grids.items():
             if (places := located_places(grid, Hints())) is None:
-                raise grid.error(f"found no columns headed {' and '.join(metric.headings)}.")
-            tables[noun], _ = read_locations(places, noun, metric, shared=shared)
+                axes = "latitude and longitude" if options.unit_on_globe else "x and y"
+                raise grid.error(f"found no columns headed {axes}.")
+            tables[noun], _ = read_locations(places, noun, options, shared=shared)
     return tables["supply"], tables["demand"]
 
 

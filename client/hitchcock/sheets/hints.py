@@ -1,20 +1,18 @@
 """What the user said about a file, to settle what the file itself leaves open."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from hitchcock.errors import InputError
+from hitchcock.options import PROBLEM_OPTIONS, READ_OPTIONS, TABLE_OPTIONS, ReadOptions
+from hitchcock.tables.schemas import ANY_PLACES, LANE_LIST_WITH_QUANTITIES, LANES_WITH_QUANTITIES
 
-ROLES = ("source", "destination", "cost", "capacity", "supply", "demand")
+ROLES = tuple(LANE_LIST_WITH_QUANTITIES.by_name)
 USUAL_COLUMNS = {"source": "A", "destination": "B", "cost": "C"}
 BY_DESTINATION = "costs-by-destination"
-LANE_ROLES = (*ROLES, "minimum", "carrier")
-PLACE_ROLES = (
-    *("name", "id", "supply", "demand", "latitude", "longitude", "x", "y", "rate", "base_cost"),
-    *("min_supply", "max_demand", "shortage_cost", "unit_cost", "throughput"),
-)
-TABLES = ("supply", "demand", "capacities", "places", "destinations")
+LANE_ROLES = tuple(LANES_WITH_QUANTITIES.by_name)
+PLACE_ROLES = tuple(ANY_PLACES.by_name)
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -24,24 +22,9 @@ class SheetName(str):
 
 
 @dataclass(frozen=True)
-class Hints:
-    """The keywords of `read` that say where the figures are and how they are written."""
+class Hints(ReadOptions):
+    """The options for reading, and what else a reader has been told."""
 
-    supply: Any = None
-    demand: Any = None
-    capacities: Any = None
-    places: Any = None
-    destinations: Any = None
-    sheet: str | int | None = None
-    cells: str | None = None
-    layout: str | None = None
-    names: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    demand_row: int | None = None
-    decimal_mark: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    order: str | Sequence[str] | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     """The keywords for the problem itself, such as `maximize`."""
     missing_as_zero: bool | None = None
@@ -50,8 +33,8 @@ class Hints:
     """Whether a workbook's percentages are read as they are shown, and not as fractions."""
 
     def __post_init__(self) -> None:
-        _check("layout", self.layout, ("tableau", "lanes", "network", "counts", "h03abf"))
-        _check("choice of names", self.names, ("both", "sources", "destinations", "none"))
+        _check("layout", self.layout, READ_OPTIONS["layout"].choices)
+        _check("choice of names", self.names, READ_OPTIONS["names"].choices)
         _check("decimal mark", self.decimal_mark, _MARKS)
         for role in self.columns:
             _check("role of a column", role, dict.fromkeys(LANE_ROLES + PLACE_ROLES))
@@ -87,7 +70,7 @@ class Hints:
     @property
     def tables(self) -> dict[str, Any]:
         """The other files, sheets or ranges that were given, by what they hold."""
-        given = {role: getattr(self, role) for role in TABLES}
+        given = {role: getattr(self, role) for role in TABLE_OPTIONS}
         return {role: table for role, table in given.items() if table is not None}
 
     @property
@@ -124,3 +107,16 @@ def _check(what: str, value: str | None, choices: Collection[str]) -> None:
     if value is not None and value not in choices:
         words = ", ".join(choice for choice in choices if choice not in (".", ","))
         raise InputError(f"The {what} is one of {words}; not {str(value)!r}.")
+
+
+def hints_of(keywords: Mapping[str, Any]) -> Hints:
+    """Sort the keywords of `read` into those for reading and those for the problem itself."""
+    known = {each.name for each in fields(Hints)} - {"options"} | PROBLEM_OPTIONS.keys()
+    given = {}
+    for keyword, value in keywords.items():
+        if keyword not in known:
+            raise TypeError(f"read() got an unexpected keyword argument {keyword!r}")
+        is_unset_flag = value is False and keyword in PROBLEM_OPTIONS
+        if value is not None and not is_unset_flag:
+            given[keyword] = value
+    return Hints().with_keywords(given)

@@ -8,9 +8,10 @@ from itertools import product
 
 import numpy as np
 
+from hitchcock.options import TABLE_OPTIONS
 from hitchcock.sheets.cells.blocks import split_blocks
 from hitchcock.sheets.cells.grid import Grid
-from hitchcock.sheets.hints import TABLES, Hints, SheetName
+from hitchcock.sheets.hints import Hints, SheetName
 from hitchcock.sheets.layouts.lanes import find_lanes_header
 from hitchcock.sheets.layouts.places import find_places
 from hitchcock.sheets.layouts.quantities import OTHER, PLACE, find_list_header
@@ -49,7 +50,7 @@ def one_sheet(name: str, sheets: list[Grid], role: str) -> Grid:
     sheets = _likeliest(sheets, [sheet.sheet for sheet in sheets], role)
     if len(sheets) == 1:
         return sheets[0]
-    keyword = role if role in TABLES else "sheet"
+    keyword = role if role in TABLE_OPTIONS else "sheet"
     raise Refusal(
         f"{name}: the sheets {listed([repr(sheet.sheet) for sheet in sheets], 20)} could each hold "
         f"the {role}. Keep one of them.",

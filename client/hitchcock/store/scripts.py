@@ -15,6 +15,7 @@ from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+from hitchcock.options import DEFAULT_QUEUE, RECORDED_OPTIONS, SHARED_OPTIONS
 from hitchcock.store import keys
 from hitchcock.store.jobs import messages
 
@@ -82,7 +83,9 @@ def _library() -> dict[str, str]:
     constants = {
         "PRIORITIES": messages.PRIORITIES,
         "LIST_ENDINGS": messages.LIST_ENDINGS,
-        "DEFAULT_QUEUE": messages.DEFAULT_QUEUE,
+        "DEFAULT_QUEUE": DEFAULT_QUEUE,
+        "RECORDED_OPTIONS": list(RECORDED_OPTIONS),
+        "SHARED_OPTIONS": list(SHARED_OPTIONS),
         "MESSAGE": messages.message_template(),
     }
     library = {name: f"local {name} = {_literal(value)}\n" for name, value in constants.items()}
@@ -98,4 +101,6 @@ def _literal(value: object) -> str:
     if isinstance(value, Mapping):
         fields = (f"{name} = {_literal(item)}" for name, item in value.items())
         return f"{{{', '.join(fields)}}}"
+    if isinstance(value, list):
+        return f"{{{', '.join(map(_literal, value))}}}"
     return f"([==[{value}]==])" if isinstance(value, str) else str(value)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hitchcock.core.fixed_point import Mask
 from hitchcock.errors import InputError
 
 Columns = dict[Any, NDArray[Any]]
@@ -171,3 +172,19 @@ def _with_gaps(values: NDArray[Any], gaps: NDArray[np.bool_]) -> NDArray[Any]:
 
 def _is_na(value: object) -> bool:
     return type(value).__name__ == "NAType"
+
+
+def empty_cells(column: NDArray[Any]) -> Mask:
+    if column.dtype.kind == "f":
+        return np.asarray(np.isnan(column))
+    if column.dtype.kind in "iub":
+        return np.zeros(column.size, bool)
+    return np.fromiter(map(is_empty, column.tolist()), bool, column.size)
+
+
+def is_empty(cell: object) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip()
+    if isinstance(cell, float | np.floating):
+        return bool(cell != cell)
+    return cell is None

@@ -1,5 +1,6 @@
 """The types of what users may give as costs, quantities and lanes."""
 
+import io
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -49,3 +50,10 @@ CostTable: TypeAlias = (
     Iterable[Iterable[Figure | None]] | FiguresByRoute | Records | Array | SparseMatrix
 )
 LaneTable: TypeAlias = Iterable[Iterable[object]] | FiguresByRoute | Records | Array
+
+
+def is_file(data: object) -> bool:
+    """Whether a table is given as a path, an open file, or one of those with a sheet."""
+    if isinstance(data, tuple) and len(data) == 2 and isinstance(data[1], str | int):
+        data = data[0]
+    return isinstance(data, str | PathLike | io.IOBase)

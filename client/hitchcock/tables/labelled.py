@@ -3,13 +3,14 @@
 pandas and SciPy are recognised by what their objects can do, so neither is imported.
 """
 
-from collections.abc import ItemsView, Mapping
+from collections.abc import ItemsView, Mapping, Sized
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hitchcock.core.fixed_point import MAX_ROUTES
 from hitchcock.core.names import Names, as_name, as_names, listing, positions
 from hitchcock.errors import InputError, warn
 from hitchcock.tables.columns import (
@@ -21,12 +22,13 @@ from hitchcock.tables.columns import (
     is_pandas_series,
     is_text,
     listed,
+    objects,
     unmasked,
 )
-from hitchcock.tables.columns import objects as objects
+from hitchcock.tables.matching import match, name_columns
+from hitchcock.tables.reading import DataHeadings
+from hitchcock.tables.schemas import QUANTITY_LISTS
 from hitchcock.tables.vocabulary import heading_role
-
-MAX_ROUTES = 2**31 - 1
 
 
 class _LooseLabels(tuple[Any, ...]):
@@ -41,7 +43,7 @@ class Vector(NamedTuple):
     labels: Names
 
 
-class Table(NamedTuple):
+class LabelledMatrix(NamedTuple):
     values: NDArray[Any]
     """It may be a masked array."""
     row_labels: Names = None
@@ -74,15 +76,31 @@ def vector(data: Any, what: str, kind: str) -> Vector:
     return Vector(values, None)
 
 
-def table(data: Any, what: str) -> Table:
+def by_place(data: Any, what: str, kind: str) -> Vector:
+    """Read the new values of some places, which must be named."""
+    found = vector(data, what, kind)
+    if found.labels is None:
+        raise InputError(
+            f"The {what} must be a mapping from each {kind} that changes to its new {what}. "
+            "To give them all as a list, use with_quantities."
+        )
+    return found
+
+
+def is_nothing(data: object) -> bool:
+    """Tell whether a part of a change is left out, or is empty."""
+    return data is None or (isinstance(data, Sized) and not len(data))
+
+
+def table(data: Any, what: str) -> LabelledMatrix:
     """A row for each source and a column for each destination."""
     if isinstance(data, np.ndarray) and data.ndim == 2:
         check_size(data.size)
-        return Table(data if hasattr(data, "mask") else np.asarray(data))
+        return LabelledMatrix(data if hasattr(data, "mask") else np.asarray(data))
     if is_pandas_frame(data) and len(kinds := set(data.dtypes)) == 1:
         kind = kinds.pop()
         if isinstance(kind, np.dtype) and kind.kind != "O":
-            return Table(
+            return LabelledMatrix(
                 data.to_numpy(), _index(data, "source"), _labels(data.columns, "destination")
             )
     data = listed(data)
@@ -167,30 +185,23 @@ def _from_rows(rows: list[Any], what: str, kind: str) -> Vector:
 
 
 def _from_columns(columns: Columns, index: Names, what: str, kind: str) -> Vector:
-    """A column of quantities, and perhaps one of names. Any others are mentioned."""
-    roles = {heading: heading_role(str(heading))[0] for heading in columns}
-    texts = [heading for heading, values in columns.items() if is_text(values)]
-    figures = [heading for heading in columns if heading not in texts]
-    if len(columns) == 1:
-        texts, figures = [], list(columns)
-    for wanted in ({what}, {"quantity", "capacity"}):
-        figures = [heading for heading in figures if roles[heading] in wanted] or figures
-    others = [heading for heading in columns if heading not in figures]
-    naming = [h for h in others if roles[h] in (kind, "end") or str(h).lower() in ("name", "id")]
-    names = [] if named(index) else [h for h in naming if h in texts] or naming or texts
-    if len(figures) != 1 or len(names) > 1 or (others and not names and not named(index)):
-        raise InputError(
-            f"The {what} has the columns {listing([repr(heading) for heading in columns])}. "
-            f"Head the {kind}s' names 'name', and their quantities {what!r}."
-        )
-    if {roles[figures[0]], what} == {"supply", "demand"}:
-        warn(f"The {what} was taken from a column headed {figures[0]!r}.")
-    if unused := [repr(heading) for heading in others if heading not in names]:
-        warn(f"Of the {what}'s columns, {listing(unused)} went unused.")
-    return Vector(columns[figures[0]], as_names(columns[names[0]], kind) if names else index)
+    """Read a column of quantities, and perhaps one of names. Any others are mentioned."""
+    quantity = what if what in QUANTITY_LISTS else "supply"
+    schema, headings = QUANTITY_LISTS[quantity], DataHeadings(what, columns)
+    figures = [at for at, values in enumerate(headings.arrays) if not is_text(values)]
+    if len(columns) == 1 or len(figures) == 1:
+        # No heading has to say which it is.
+        headings.chosen = {quantity: figures[0] if figures else 0}
+    column = match(schema, headings).columns[quantity]
+    if {heading_role(headings.texts[column])[0], what} == {"supply", "demand"}:
+        warn(f"The {what} was taken from a column headed {headings.label(column)}.")
+    names = [] if named(index) else name_columns(headings, quantity, column, len(columns))[:1]
+    headings.warn_of_unused([at for at in range(len(columns)) if at not in (column, *names)])
+    labels = as_names(headings.arrays[names[0]], kind) if names else index
+    return Vector(headings.arrays[column], labels)
 
 
-def _wide(columns: Columns, data: Any, what: str) -> Table:
+def _wide(columns: Columns, data: Any, what: str) -> LabelledMatrix:
     """A column for each destination, after one of the sources' names where there is no index."""
     rows = _index(data, "source")
     texts = [heading for heading, values in columns.items() if is_text(values)]
@@ -204,14 +215,14 @@ def _wide(columns: Columns, data: Any, what: str) -> Table:
         headings = _labels(data.columns, "destination")
     elif headings == tuple(f"column_{at}" for at in range(len(columns))):
         headings = None  # What polars calls the columns of a bare array.
-    return Table(_stacked(list(columns.values())).T, rows, headings)
+    return LabelledMatrix(_stacked(list(columns.values())).T, rows, headings)
 
 
 def _is_numeral(cell: str) -> bool:
     return not any(map(str.isalpha, cell))
 
 
-def _rows(rows: list[Any], what: str) -> Table:
+def _rows(rows: list[Any], what: str) -> LabelledMatrix:
     for index, row in enumerate(rows):
         if isinstance(row, str | bytes | Mapping | set) or not hasattr(row, "__len__"):
             raise InputError(f"Row {index} of the {what} must be a list of numbers.")
@@ -225,15 +236,15 @@ def _rows(rows: list[Any], what: str) -> Table:
     if all(isinstance(row, list | tuple) for row in rows):
         fields = getattr(rows[0], "_fields", None) if len(set(map(type, rows))) == 1 else None
         cells = objects(chain.from_iterable(rows)).reshape(shape)
-        return Table(cells, None, fields and _LooseLabels(fields))
+        return LabelledMatrix(cells, None, fields and _LooseLabels(fields))
     values, labels = list(map(_column, rows)), [_index(row, "destination") for row in rows]
     if not (first := next(filter(None, map(named, labels)), None)):
-        return Table(_stacked(values), _series_names(rows))
+        return LabelledMatrix(_stacked(values), _series_names(rows))
     for index, own in enumerate(labels):
         if own is None or (named(own) is None and set(own) != set(first)):
             raise InputError(f"Row {index} of the {what} has no labels. Label every row, or none.")
         values[index] = align(values[index], own, first, f"{what}' row {index}")
-    return Table(_stacked(values), _series_names(rows), first, gives_names=False)
+    return LabelledMatrix(_stacked(values), _series_names(rows), first, gives_names=False)
 
 
 def _series_names(rows: list[Any]) -> Names:

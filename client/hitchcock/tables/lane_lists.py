@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitchcock.core.fixed_point import Integers
-from hitchcock.core.names import Names, as_name, listing, positions
+from hitchcock.core.names import Names, as_name, positions
 from hitchcock.errors import InputError, warn
-from hitchcock.tables import vocabulary
 from hitchcock.tables.columns import (
     Columns,
     columns_of,
@@ -21,9 +20,10 @@ from hitchcock.tables.columns import (
     objects,
     unmasked,
 )
+from hitchcock.tables.matching import candidates, holds_unknown_figures, match, minimum_column
+from hitchcock.tables.reading import DataHeadings, read
+from hitchcock.tables.schemas import CAPACITY_LIST, LANE_LIST, plain_heading
 
-_ROLES = ("source", "destination", "cost", "capacity")
-_EXACT = 4
 # A table with more columns is not taken for lanes unless it is given as lanes.
 _MOST_COLUMNS = 32
 
@@ -54,6 +54,8 @@ def lane_columns(lanes: Any) -> LaneColumns:
 
 def lanes_among_costs(costs: Any, what: str, destinations: Names) -> LaneColumns | None:
     """The lanes, if what was given as a table of costs or capacities is a list of them."""
+    if isinstance(costs, LaneColumns):
+        return costs
     if (keyed := keyed_lanes(costs, what)) is not None:
         return keyed
     if isinstance(costs, np.ndarray) and not costs.dtype.names:
@@ -67,30 +69,54 @@ def lanes_among_costs(costs: Any, what: str, destinations: Names) -> LaneColumns
     columns = columns_of(costs, what) or {}
     if not 3 <= len(columns) <= _MOST_COLUMNS or set(columns) & set(destinations or ()):
         return None
-    value = "cost" if what == "costs" else "capacity"
-    roles = _roles([h for h in columns if not re.search(r"\d", str(h))], strict=False)
-    if value == "capacity" and {*_ROLES[:2], value} <= roles.keys():
-        return LaneColumns(*(_filled(columns[roles[role]]) for role in (*_ROLES[:2], value)))
-    is_lanes = set(_ROLES[:3]) <= roles.keys() or all(map(is_text, list(columns.values())[:2]))
-    return _by_heading(columns, costs) if is_lanes and value == "cost" else None
+    # A heading with a digit, such as Depot 1, is a destination's name.
+    texts = ["" if re.search(r"\d", str(heading)) else str(heading) for heading in columns]
+    found = candidates(LANE_LIST, texts, {})
+    if what == "capacities":
+        if not found.keys() >= set(CAPACITY_LIST.required):
+            return None
+        capacities = read(CAPACITY_LIST, costs).columns
+        return LaneColumns(*(_filled(capacities[name]) for name in CAPACITY_LIST.required))
+    starts_with_names = all(map(is_text, list(columns.values())[:2]))
+    if found.keys() >= set(LANE_LIST.required) or starts_with_names:
+        return _by_heading(columns, costs)
+    return None
 
 
 def keyed_lanes(data: Any, what: str) -> LaneColumns | None:
-    """From `{(source, destination): value}` or `{source: {destination: value}}`, or else None."""
+    """Read `{(source, destination): value}` or `{source: {destination: value}}`, or give None."""
     is_series = is_pandas_series(data) and data.index.nlevels == 2
     if not (is_series or isinstance(data, Mapping)) or not len(data):
         return None
     pairs = _items(data)
-    if all(isinstance(row, Mapping) or _is_labelled(row) for _, row in pairs):
-        return _from_rows([(one, other, v) for one, row in pairs for other, v in _items(row)])
-    if not isinstance(pairs[0][0], tuple):
+    if not isinstance(pairs[0][0], tuple) and not all(_is_row(row) for _, row in pairs):
         return None
-    for key, _ in pairs:
+    rows = []
+    for key, value in _flattened(pairs):
         if not isinstance(key, tuple) or len(key) != 2:
             raise InputError(f"The {what} go by (source, destination), not by {key!r:.60}.")
-    return _from_rows(
-        [(*key, *v) if isinstance(v, tuple | list) else (*key, v) for key, v in pairs]
-    )
+        rows.append((*key, *value) if isinstance(value, tuple | list) else (*key, value))
+    return _from_rows(rows)
+
+
+def keyed_figures(data: Any, what: str) -> list[tuple[Any, Any]]:
+    """List the keys and values of a mapping or a Series. A mapping inside one gives pairs."""
+    if not (isinstance(data, Mapping) or is_pandas_series(data)):
+        raise InputError(
+            f"The {what} must be a mapping from (source, destination) to one number, "
+            f"not {type(data).__name__}."
+        )
+    return _flattened(_items(data))
+
+
+def _flattened(pairs: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+    flat: list[tuple[Any, Any]] = []
+    for key, value in pairs:
+        if _is_row(value):
+            flat += [((key, end), figure) for end, figure in _items(value)]
+        else:
+            flat.append((key, value))
+    return flat
 
 
 def indices(ends: NDArray[Any], names: Names, count: int) -> tuple[Integers, int]:
@@ -107,8 +133,11 @@ def indices(ends: NDArray[Any], names: Names, count: int) -> tuple[Integers, int
     return found, int(found.argmin()) if found.size and found.min() < 0 else -1
 
 
-def _is_labelled(row: Any) -> bool:
-    return is_pandas_series(row) and type(row.index).__name__ != "RangeIndex"
+def _is_row(value: Any) -> bool:
+    """Tell whether a value holds the figures of one source by destination."""
+    if isinstance(value, Mapping):
+        return True
+    return is_pandas_series(value) and type(value.index).__name__ != "RangeIndex"
 
 
 def _items(data: Any) -> list[tuple[Any, Any]]:
@@ -129,108 +158,39 @@ def _from_rows(rows: list[Any]) -> LaneColumns:
 
 
 def _by_heading(columns: Columns, given: Any) -> LaneColumns:
-    """By what the headings mean. Columns under unknown headings are in the usual order."""
-    headings = list(columns)
-    _refuse_what_lanes_cannot_hold(headings)
-    roles = _roles(headings, strict=True)
-    has_our_names = all(_key(roles.get(role)) == role for role in _ROLES[:3])
-    for role, heading in zip(_ROLES, headings if len(headings) <= 4 else (), strict=False):
-        if role in roles or heading in roles.values():
-            continue
-        if role != "capacity":
-            roles[role] = heading
-        elif not has_our_names and _holds_unknown_figures(heading, columns[heading]):
-            roles[role] = heading
-            if isinstance(heading, str):
-                warn(
-                    f"The lanes' fourth column, {heading!r}, was taken as their capacity. "
-                    "Name it 'capacity' if it is, and drop it if it is not."
-                )
-    if not set(_ROLES[:3]) <= roles.keys():
-        raise InputError(
-            f"The lanes have the columns {headings}. "
-            "Name them source, destination, cost and, if there is one, capacity."
+    headings = DataHeadings("lanes", columns)
+    found, unused = match(LANE_LIST, headings)
+    minimums = minimum_column(headings, unused)
+    if minimums is not None:
+        raise headings.error(
+            f"only a network's lanes can have a minimum, as {headings.label(minimums)} seems to "
+            "be. Use Problem.from_network, or drop the column."
         )
-    _refuse_a_doubtful_cost(roles, columns)
-    if unused := [repr(heading) for heading in headings if heading not in roles.values()]:
-        advice = "" if "capacity" in roles else " A column of limits should be named 'capacity'."
-        warn(f"Of the lanes' columns, {listing(unused)} went unused.{advice}")
+    if "capacity" not in found and _has_fourth_value(headings, found):
+        found["capacity"] = unused.pop()
+        if isinstance(list(columns)[3], str):
+            warn(
+                f"The lanes' fourth column, {headings.label(3)}, was taken as their capacity. "
+                "Name it 'capacity' if it is, and drop it if it is not."
+            )
+    advice = "" if "capacity" in found else " A column of limits should be named 'capacity'."
+    headings.warn_of_unused(unused, advice)
+    cost_key = list(columns)[found["cost"]]
     for index, row in enumerate(given if isinstance(given, list | tuple) else ()):
-        if isinstance(row, Mapping) and roles["cost"] not in row:
-            raise InputError(f"Lane {index} has no {roles['cost']!r}. To close it, give None.")
-    limits = _filled(columns[roles["capacity"]]) if "capacity" in roles else None
-    return LaneColumns(*(columns[roles[role]] for role in _ROLES[:3]))._replace(capacities=limits)
+        if isinstance(row, Mapping) and cost_key not in row:
+            raise InputError(f"Lane {index} has no {cost_key!r}. To close it, give None.")
+    source, destination, costs = (headings.arrays[found[name]] for name in LANE_LIST.required)
+    limits = _filled(headings.arrays[found["capacity"]]) if "capacity" in found else None
+    return LaneColumns(source, destination, costs, limits)
 
 
-def _roles(headings: list[Any], *, strict: bool) -> dict[str, Any]:
-    """The surest heading for each role. With `strict`, two that are as sure are refused."""
-    meanings = {
-        heading: (_key(heading), _EXACT)
-        if _key(heading) in _ROLES
-        else vocabulary.heading_role(str(heading))
-        for heading in headings
-    }
-    ends = [heading for heading, (own, _) in meanings.items() if own in (*_ROLES[:2], "end")]
-    if (
-        strict
-        and len(ends) == 2
-        and ends == headings[:2]
-        and len({meanings[heading][0] for heading in ends}) == 1
-    ):
-        # As in Supplier and Plant, where only the order says which is which.
-        meanings |= {heading: (role, _EXACT) for heading, role in zip(ends, _ROLES, strict=False)}
-    roles = {}
-    for role in _ROLES:
-        fitting = {heading: sure for heading, (own, sure) in meanings.items() if own == role}
-        best = [heading for heading, sure in fitting.items() if sure == max(fitting.values())]
-        if strict and len(best) > 1:
-            raise InputError(
-                f"The lanes' {role} could be {' or '.join(map(repr, best))}. "
-                f"Name the right column {role!r}, or drop the others."
-            )
-        if best:
-            roles[role] = best[0]
-    either = [heading for heading, (own, _) in meanings.items() if own == "end"]
-    return roles | dict(zip((end for end in _ROLES[:2] if end not in roles), either, strict=False))
-
-
-def _key(heading: object) -> str:
-    return str(heading).strip().lower()
-
-
-def _holds_unknown_figures(heading: Any, values: NDArray[Any]) -> bool:
-    role, _ = vocabulary.heading_role(str(heading))
-    known = role not in ("", "quantity") or vocabulary.is_no_quantity(str(heading))
-    return not known and not is_text(values) and values.dtype.kind in "iufO"
-
-
-def _refuse_what_lanes_cannot_hold(headings: list[Any]) -> None:
-    for heading in headings:
-        if vocabulary.is_minimum(str(heading)):
-            raise InputError(
-                f"The lanes have the column {heading!r}, and only a network's lanes can have a "
-                "minimum. Use Problem.from_network, or drop the column."
-            )
-
-
-def _refuse_a_doubtful_cost(roles: dict[str, Any], columns: Columns) -> None:
-    cost, headings = roles["cost"], list(columns)
-    rivals = [
-        h for h in headings if h not in roles.values() and _holds_unknown_figures(h, columns[h])
-    ]
-    if rivals and vocabulary.heading_role(str(cost)) == ("cost", 1):
-        # A distance or a time is the cost only if nothing else could be.
-        raise InputError(
-            f"The lanes' cost could be {cost!r} or {rivals[0]!r}. Name the right column 'cost', "
-            "or drop the other."
-        )
-    if vocabulary.is_per_distance(str(cost)) and any(
-        vocabulary.is_distance(str(heading)) for heading in headings
-    ):
-        raise InputError(
-            f"{cost!r} is not the cost of a whole lane. Add a column named 'cost' that multiplies "
-            "it by the distance."
-        )
+def _has_fourth_value(headings: DataHeadings, found: Mapping[str, int]) -> bool:
+    """Tell whether the rows are like the tuples of `from_lanes`, whose fourth is a capacity."""
+    if len(headings.texts) != 4 or 3 in found.values() or not headings.texts[3]:
+        return False
+    if all(plain_heading(headings.texts[at]) == name for name, at in found.items()):
+        return False
+    return holds_unknown_figures(headings, 3)
 
 
 def _filled(column: NDArray[Any]) -> NDArray[Any]:

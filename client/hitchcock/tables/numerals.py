@@ -12,6 +12,9 @@ CLOSED = frozenset(
     | {"inf", "+inf", "infinity", "\u221e", "null", "closed", "no route"}
 )
 
+UNLIMITED = frozenset({"inf", "+inf", "infinity", "\u221e", "unlimited", "no limit"})
+
+
 _NUMERAL = re.compile(
     rf"(?P<debit>\()?(?P<sign>[+-]?)(?:(?:{CURRENCY.pattern}) *(?P<inner>-?))?"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)(?P<exponent>[eE][+-]?\d{1,3})?"

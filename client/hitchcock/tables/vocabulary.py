@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 CURRENCY = re.compile(
@@ -268,3 +269,12 @@ def network_lane_role(heading: str) -> tuple[str, int]:
     if terms & _CARRIERS and terms <= _CARRIERS | {"name", "id"}:
         return "carrier", 3 if "carrier" in terms else 2
     return heading_role(heading)
+
+
+def positions_of(names: Sequence[str], among: Sequence[str]) -> list[int]:
+    """Where each name stands among others, whatever its case and spacing. -1 if it is absent."""
+    exact = {name: at for at, name in enumerate(among)}
+    if all(name in exact for name in names):
+        return [exact[name] for name in names]
+    loose = {name_key(name): at for name, at in exact.items()}
+    return [exact.get(name, loose.get(name_key(name), -1)) for name in names]

@@ -15,6 +15,7 @@ from hitchcock.store.jobs.messages import LIST_ENDINGS, celery_queue
 from hitchcock_worker.jobs.attempt import Attempt
 from hitchcock_worker.service.scheduler import start_due_runs
 from hitchcock_worker.solver import warm_up
+from hitchcock_worker.solving.driver import SOLVERS
 
 _NAME = "fake"
 _IDLE_SECONDS, _MAINTENANCE_SECONDS = 0.005, 0.25
@@ -44,7 +45,7 @@ class ThreadWorker:
             "queues": self._queues,
             "version": version("hitchcock"),
             "life": _NAME,
-            **abilities.of_worker(self._store.settings),
+            **abilities.of_worker(self._store.settings, SOLVERS),
             "notify": ["http://", "https://"],  # any URL is accepted, since none is called
         }
         registry.announce(self._store, _NAME, description)

@@ -1,143 +1,173 @@
-"""Problems on the wire: packed arrays as the client writes them, or plain nested lists."""
+"""Problems on the wire: packed arrays, a head with a shared table, or users' own tables."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from difflib import get_close_matches
 from typing import Any
 
 import msgpack
 
-from hitchcock.core.envelope import Buffer, check_version, unpack
-from hitchcock.core.fixed_point import MAX_DECIMALS, MAX_VALUE, Integers, largest
-from hitchcock.core.names import Names, as_names
-from hitchcock.core.packed_arrays import unpack_integers
-from hitchcock.errors import InputError
-from hitchcock.kinds.network.codec import is_network, network_fields, network_from_map
-from hitchcock.kinds.transportation.codec import (
-    apply_changes,
-    has_packed_routes,
-    routes_from_fields,
-    routes_to_fields,
+from hitchcock.core.envelope import (
+    Buffer,
+    DecodedTable,
+    SharedTable,
+    check_version,
+    digest_of,
+    unpack,
 )
-from hitchcock.kinds.transportation.locations.codec import is_plain_locations, plain_locations
-from hitchcock.kinds.transportation.model import NO_ROUNDING, Model, Rounding
-from hitchcock.kinds.transportation.routes import Routes
-from hitchcock.problem import Problem, model_of, network_of, problem_of
+from hitchcock.core.fixed_point import spell
+from hitchcock.errors import InputError
+from hitchcock.kinds import TRANSPORTATION, kind_of
+from hitchcock.options import ProblemOptions
+from hitchcock.problem import Problem, model_of, problem_of
+from hitchcock.tables.schemas import plain_heading
 
-_NAMES = ("sources", "destinations")
-_FLAGS = ("maximize", "allow_unbalanced")
-# The stored keys, and the attributes that they hold.
-_DECIMALS = {"cost_places": "cost_decimals", "quantity_places": "quantity_decimals"}
-_PLAIN_OPTIONS = (*_NAMES, *_FLAGS, "decimals", "cost_decimals", "normalize")
+# How alike an unknown key and a known one must be, by difflib's ratio, to count as a slip.
+_NEAR_MISS = 0.77
+
+# A map may well have a `source` or a `versions` of its own, and these three change no optimum.
+_HARMLESS_KEYS = ("sources", "destinations", "version")
 
 
 def encode_problem(problem: Problem) -> bytes:
-    """Equal problems give equal bytes."""
-    network = network_of(problem)
-    fields = network_fields(network) if network else model_to_fields(model_of(problem))
-    data: bytes = msgpack.packb(fields)
+    """Write the whole problem. Equal problems give equal bytes."""
+    model = model_of(problem)
+    data: bytes = msgpack.packb(kind_of(model).pack(model))
     return data
 
 
 def decode_problem(data: Buffer) -> Problem:
-    """Trusts nothing in `data`. Whatever is wrong with it raises `InputError`."""
+    """Trust nothing in `data`. Whatever is wrong with it raises `InputError`."""
     return problem_from_map(unpack(data, "problem"))
 
 
-def problem_from_map(fields: Any) -> Problem:
-    """A problem from an unpacked map, in either form. Other keys are left to the caller."""
+def problem_from_map(fields: Any, other_keys: Collection[str] = ()) -> Problem:
+    """Read a problem in either form. `other_keys` are those that the caller reads itself.
+
+    A key that looks like a slip for a known one is refused. Any other unknown key is the caller's
+    to judge: see `unknown_keys`.
+    """
     check_version(fields, "problem")
-    if is_network(fields):
-        return problem_of(network_from_map(fields))
-    if is_plain_locations(fields):
-        return problem_of(plain_locations(fields))
-    for name in ("supply", "demand"):
-        if name not in fields:
-            raise InputError(f"The problem has no {name!r}.")
-    if has_packed_routes(fields):
-        names = names_from_fields(fields)
-        return problem_of(model_from_fields(fields, routes_from_fields(fields, *names), *names))
-    if ("costs" in fields) == ("lanes" in fields):
-        raise InputError("The problem must have either 'costs' or 'lanes'.")
-    options = {name: fields[name] for name in _PLAIN_OPTIONS if fields.get(name) is not None}
-    quantities = fields["supply"], fields["demand"]
-    if "costs" in fields:
-        return Problem(fields["costs"], *quantities, capacities=fields.get("capacities"), **options)
-    if fields.get("capacities") is not None:
-        raise InputError("With 'lanes', give each capacity as the fourth value of its lane.")
-    return Problem.from_lanes(fields["lanes"], *quantities, **options)
+    _refuse_near_misses(fields, other_keys)
+    return _from_map(fields)
 
 
-def model_to_fields(model: Model) -> dict[str, Any]:
-    """In version 1, unless the routes are of a kind that it lacks. The order of keys is fixed."""
-    routes = model.routes.stored() if model.routes.is_stored else model.routes
-    return {
-        "version": 1 if routes.is_stored else 2,
-        **names_to_fields(model),
-        **options_to_fields(model),
-        "supply": model.supply.tolist(),
-        "demand": model.demand.tolist(),
-        **routes_to_fields(routes),
-    }
+def known_keys(fields: Mapping[str, Any]) -> list[str]:
+    """List the keys that the plain form of this kind of problem may have."""
+    kind = kind_of(fields)
+    return ["version", *kind.tables, *kind.options, *kind.needless_options]
 
 
-def names_to_fields(model: Model) -> dict[str, Any]:
-    return {name: value for name in _NAMES if (value := getattr(model, name))}
+def unknown_keys(fields: Mapping[str, Any]) -> list[str]:
+    """List the keys of a plain problem that `problem_from_map` passes over."""
+    if kind_of(fields).is_packed(fields):
+        return []
+    known = {*known_keys(fields), *TRANSPORTATION.tables, *TRANSPORTATION.options}
+    return [key for key in fields if key not in known]
 
 
-def options_to_fields(model: Model) -> dict[str, Any]:
-    keys = (*_FLAGS, *_DECIMALS)
-    return {key: value for key in keys if (value := getattr(model, _DECIMALS.get(key, key)))}
+def encode_parts(problem: Problem) -> tuple[bytes, SharedTable | None]:
+    """Write a small head, and a table if the problem is large enough to have one.
+
+    The table is made once for a problem and all that `with_quantities` and `with_changes` derive
+    from it. The head names it by its digest.
+    """
+    model = model_of(problem)
+    head, table = kind_of(model).pack_parts(model)
+    return msgpack.packb(head), table
 
 
-def names_from_fields(fields: Mapping[str, Any]) -> tuple[Names, Names]:
-    sources = as_names(fields.get("sources"), "source")
-    return sources or None, as_names(fields.get("destinations"), "destination") or None
+def table_digest(head: Buffer) -> str | None:
+    """Return the digest of the table that a head needs, or None if it is a whole problem."""
+    return _digest(unpack(head, "problem"))
 
 
-def model_from_fields(
-    fields: Mapping[str, Any], routes: Routes, sources: Names, destinations: Names
-) -> Model:
-    return Model(
-        apply_changes(routes, fields),
-        _quantities(fields, "supply"),
-        _quantities(fields, "demand"),
-        _decimals(fields, "cost_places"),
-        _decimals(fields, "quantity_places"),
-        sources,
-        destinations,
-        _flag(fields, "maximize"),
-        _flag(fields, "allow_unbalanced"),
-        _rounding(fields["rounding"]) if "rounding" in fields else NO_ROUNDING,
-    )
+def decode_table(data: Buffer, digest: str | None = None) -> DecodedTable:
+    """Trust nothing in `data`. Pass `digest` only if it has been checked against `data`."""
+    fields = unpack(data, "cost table")
+    check_version(fields, "cost table")
+    kind = kind_of(fields)
+    return DecodedTable(digest or digest_of(data), len(data), (kind, kind.unpack_table(fields)))
 
 
-def _quantities(fields: Mapping[str, Any], name: str) -> Integers:
-    try:
-        values = unpack_integers(fields, name)
-    except InputError:
-        raise InputError(
-            f"Beside packed costs, the {name} must be a list of integers up to 10^18."
-        ) from None
-    if largest(values) > MAX_VALUE:
-        raise InputError(f"A {name} is past the limit of 10^18.")
-    return values
+def decode_parts(head: Buffer, table: DecodedTable | None) -> Problem:
+    """Read what `encode_parts` wrote. A head with no table may be any encoded problem."""
+    fields = unpack(head, "problem")
+    digest = _digest(fields)
+    if digest is None:
+        return _from_map(fields)
+    if table is None or table.digest != digest:
+        cause = "missing" if table is None else "damaged, or belongs to another problem"
+        raise InputError(f"The problem's cost table is {cause}. Submit the problem again.")
+    kind, content = table.content
+    return problem_of(kind.unpack_parts(fields, content))
 
 
-def _rounding(given: Any) -> Rounding:
-    if isinstance(given, tuple | list) and len(given) == 3 and isinstance(given[2], bool):
-        counts = [count for count in given[:2] if count is not None]
-        if all(type(count) is int and 0 <= count <= MAX_DECIMALS for count in counts):
-            return Rounding(*given)
-    raise InputError("The problem's 'rounding' must be two numbers of decimals and a flag.")
+def problem_to_map(problem: Problem) -> dict[str, Any]:
+    """Write the plain form, in which numbers are `int` or `Decimal`."""
+    model = model_of(problem)
+    plain = kind_of(model).to_plain(model)
+    return {key: value for key, value in plain.items() if _is_set(value)}
 
 
-def _decimals(fields: Mapping[str, Any], name: str) -> int:
-    count = fields.get(name, 0)
-    if type(count) is not int or not 0 <= count <= MAX_DECIMALS:
-        raise InputError(f"The problem's {name!r} must be a whole number from 0 to {MAX_DECIMALS}.")
-    return count
+def problem_to_json(problem: Problem) -> str:
+    """The plain form as JSON, with every digit of each number, and a line for each row."""
+
+    def entry(key: str, value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+            return f'  "{key}": [\n    ' + ",\n    ".join(map(_json, value)) + "\n  ]"
+        return f'  "{key}": {_json(value)}'
+
+    return "{\n" + ",\n".join(entry(*each) for each in problem_to_map(problem).items()) + "\n}\n"
 
 
-def _flag(fields: Mapping[str, Any], name: str) -> bool:
-    if not isinstance(flag := fields.get(name, False), bool):
-        raise InputError(f"The problem's {name!r} must be true or false.")
-    return flag
+def _json(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f'"{key}": {_json(item)}' for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_json, value)) + "]"
+    if type(value) is int or isinstance(value, Decimal):
+        return spell(value)
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _from_map(fields: Mapping[str, Any]) -> Problem:
+    kind = kind_of(fields)
+    if kind.is_packed(fields):
+        return problem_of(kind.unpack(fields))
+    known = known_keys(fields)
+    for key in (*TRANSPORTATION.tables, *TRANSPORTATION.options):
+        if key not in known and _is_set(fields.get(key)):
+            tables = " and ".join(map(repr, kind.tables))
+            raise InputError(f"A problem with the tables {tables} cannot have {key!r}.")
+    options = ProblemOptions.among({name: fields.get(name) for name in kind.options})
+    return problem_of(kind.build(fields, options))
+
+
+def _refuse_near_misses(fields: Mapping[str, Any], other_keys: Collection[str]) -> None:
+    """Passing over `maximise` would give the optimum of another problem."""
+    kind = kind_of(fields)
+    known = {*known_keys(fields), *TRANSPORTATION.tables, *TRANSPORTATION.options, *other_keys}
+    strangers = [key for key in fields if key not in known and isinstance(key, str)]
+    if not strangers:
+        return
+    # Beside the table itself, a like name is something else, as `supply_unit` is.
+    present = (kind.tables.keys() | TRANSPORTATION.tables.keys()) & fields.keys()
+    targets = sorted(known - present - set(_HARMLESS_KEYS))
+    for key in strangers:
+        meant = get_close_matches(plain_heading(key), targets, 1, _NEAR_MISS)
+        if meant:
+            raise InputError(f"There is no key {key!r:.40}. Did you mean {meant[0]!r}?")
+
+
+def _is_set(value: object) -> bool:
+    return value is not None and value is not False
+
+
+def _digest(fields: Any) -> str | None:
+    if check_version(fields, "problem") == 1 or (digest := fields.get("table")) is None:
+        return None
+    if not isinstance(digest, str) or len(digest) != 64 or digest.strip("0123456789abcdef"):
+        raise InputError("The problem's 'table' must be a SHA-256 digest in hexadecimal.")
+    return digest

@@ -11,7 +11,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from hitchcock import Problem, Result, read, wire
-from hitchcock.files.readers import Distances
+from hitchcock.files.readers import DistanceKeywords
 from hitchcock.gateway.schemas import ReadFields, Upload
 from tests.support.files import EXAMPLES
 
@@ -114,7 +114,7 @@ def test_two_uploaded_tables_of_places_give_a_map(http):
 
 
 def test_a_form_takes_every_keyword_of_read():
-    keywords = {*inspect.signature(read).parameters, *Distances.__annotations__}
+    keywords = {*inspect.signature(read).parameters, *DistanceKeywords.__annotations__}
     parts = {*Upload.model_fields, *ReadFields.model_fields}
     assert keywords - parts == {"path", "on_note", "open_file", "distances"}
 

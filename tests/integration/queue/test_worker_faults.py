@@ -84,7 +84,7 @@ def test_frozen_processes_are_replaced_whether_busy_or_idle(client, start):
 
 @pytest.mark.parametrize(
     "step",
-    ["solving.driver.warm_up", "service.lifecycle.Lifecycle.start"],
+    ["solver.warm_up", "service.lifecycle.Lifecycle.start"],
 )
 def test_a_failure_at_start_ends_the_worker(client, start, step):
     job = client.submit(example())

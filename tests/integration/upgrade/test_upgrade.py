@@ -6,6 +6,7 @@ import textwrap
 import pytest
 
 from hitchcock import Client, InputError, JobCancelled, Problem, Status, wire
+from hitchcock.errors import HitchcockError
 from hitchcock.store import keys
 from hitchcock_worker import solve
 from tests.support.problems import distance_problem, numbered
@@ -72,6 +73,7 @@ def test_what_the_release_stored_opens_and_goes_on(
     wait_until(lambda: jobs["running"].state != "queued", "the old worker's last job")
     old.kill()
     server.restart()
+    wait_until(lambda: not client.workers(), "the old worker's lease to end")
 
     large = distance_problem(LARGE)
     assert json.loads(json.dumps(jobs["done"].result(0).to_dict())).items() >= stored.items()
@@ -210,7 +212,7 @@ def test_an_old_worker_refuses_new_problems_and_a_new_one_solves_them(
         refused = client.solve(problem, timeout=60)
         assert refused.status is Status.INVALID_PROBLEM
         assert "format version" in refused.message
-    # What the release can state is sent in its format, for as long as such a worker is alive.
+    # A small problem that the release can state is always sent in its format.
     named = Problem(COSTS, [1, 5, 6], [4, 4, 4], sources=list("abc"), destinations=list("xyz"))
     changed = named.with_changes(costs={("c", "z"): 11})
     result = client.solve(changed, timeout=60)
@@ -225,9 +227,7 @@ def test_an_old_worker_refuses_new_problems_and_a_new_one_solves_them(
 
 
 @first_release
-def test_what_needs_a_new_worker_is_safe_beside_an_old_one(
-    server, client, released, start_old, start_worker
-):
+def test_what_needs_a_new_worker_is_safe_beside_an_old_one(server, client, start_old, start_worker):
     with Receiver() as receiver:
         old = start_old(wait=False)
         start_worker(server.url, queues="other", **receiver.settings)
@@ -238,10 +238,15 @@ def test_what_needs_a_new_worker_is_safe_beside_an_old_one(
         assert (job.result(60).total_cost, worker_of(job)) == (OPTIMUM, old.name)
         assert receiver.notices(1)[0]["data"]["id"] == job.id
 
-        # A large cost table is sent whole, as the release expects, and not stored apart.
-        large = client.submit(distance_problem(LARGE), queue="unserved")
-        read = '    out["shape"] = client.job(given["id"]).problem().shape'
-        assert released.script(server.url, read, id=large.id)["shape"] == [LARGE, LARGE]
+        # It would end a job that has a shared table with status 4, so none is sent its way.
+        warning = f"The first release still runs on {old.name}"
+        assert [each for each in client.status().warnings if each.startswith(warning)]
+        large = distance_problem(LARGE)
+        with Client(server.url) as fresh:
+            with pytest.raises(HitchcockError, match=f"Nothing was submitted. {warning}"):
+                fresh.submit(large)
+            assert not fresh.jobs("queued")
+            fresh.solve(large, queue="other", timeout=60).verify(large)
 
         (network, optimum), _ = new_problems()
         client.problems.put("network", network)
@@ -252,6 +257,18 @@ def test_what_needs_a_new_worker_is_safe_beside_an_old_one(
         start_worker(server.url)
         wait_until(lambda: any(run.state == "done" for run in client.schedules.runs("often")))
         assert client.schedules.latest("often").result(0).total_cost == optimum
+        assert not client.status().warnings
+        client.solve(large, timeout=60).verify(large)
+
+
+def test_each_worker_is_listed_with_the_kinds_that_it_solves(
+    server, client, released, start_old, start_worker
+):
+    old, new = start_old(wait=False), start_worker(server.url)
+    old.wait_ready()
+    every = ("locations", "network", "transportation")
+    kinds = {worker.name.partition("@")[0]: worker.kinds for worker in client.workers()}
+    assert kinds == {old.name: every[2:] if released.commit == FIRST else every, new.name: every}
 
 
 @second_release

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from hitchcock import InputError, Problem, wire
 from hitchcock_worker import solve
-from tests.support.released import FIRST, Released
+from tests.support import networks
+from tests.support.released import FIRST, SECOND, Released
 from tests.support.wire_samples import JUNK, SAMPLES
 
 GOLDEN = Path(__file__).parents[2] / "golden"
@@ -92,6 +93,32 @@ def test_the_first_release_agrees_on_bytes_and_reads_version_1_results(server, t
     out = Released(tmp_path, FIRST).script(server.url, code, made=made, result=stored)
     assert out["problems"] == [wire.encode_problem(eval(text)).hex() for text in made]
     assert vars(pickle.loads(bytes.fromhex(out["pickle"]))) == vars(result)
+
+
+def test_results_that_the_second_release_pickled_still_open(server, tmp_path):
+    places, lanes = networks.example()
+    problems = [
+        Problem([[1.5, 2], [3, 1]], {"a": 4, "b": 3}, {"x": 2, "y": 2}, allow_unbalanced=True),
+        Problem.from_network(places, lanes),
+        Problem.from_network(places, lanes[:2]),
+    ]
+    results = [solve(problem) for problem in problems]
+    code = """
+    import pickle
+    from hitchcock import wire
+    for at, stored in enumerate(given["results"]):
+        result = wire.decode_result(bytes.fromhex(stored))
+        unread = pickle.dumps(result).hex()
+        result.to_dict()
+        out[at] = [unread, pickle.dumps(result).hex()]
+    """
+    stored = [wire.encode_result(result).hex() for result in results]
+    out = Released(tmp_path, SECOND).script(server.url, code, results=stored)
+    for problem, result, pickles in zip(problems, results, out.values(), strict=True):
+        for each in pickles:
+            opened = pickle.loads(bytes.fromhex(each))
+            assert opened == result
+            opened.verify(problem)
 
 
 def test_a_result_holds_each_name_once():

@@ -11,9 +11,10 @@ from kombu.transport import redis as kombu_redis
 from kombu.utils.json import loads
 
 from hitchcock.errors import HitchcockError, InputError
+from hitchcock.options import check_queue
 from hitchcock.store import keys
 from hitchcock.store.fleet import registry
-from hitchcock.store.jobs.messages import PRIORITIES, celery_queue, check_queue
+from hitchcock.store.jobs.messages import PRIORITIES, celery_queue
 from hitchcock_worker import runtime
 from hitchcock_worker.celery_ext.connections import REDIS_ERRORS
 from hitchcock_worker.celery_ext.validation import Unusable, validate

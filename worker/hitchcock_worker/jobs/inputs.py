@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from hitchcock import wire
 from hitchcock.core.envelope import Buffer
-from hitchcock.core.limits import check_limits
 from hitchcock.errors import InputError, ServiceUnavailable
+from hitchcock.options import SOLVER_OPTIONS, JobOptions, options_in_record
 from hitchcock.problem import Problem
 from hitchcock.result import Result
 from hitchcock.store import Store
@@ -42,8 +42,6 @@ class DecodedCache:
         return value
 
 
-Limits = tuple[int | None, float | None]
-
 _LARGEST_PACK = 100_000
 
 _cache = DecodedCache()
@@ -62,13 +60,13 @@ class Inputs:
         count = self.record.get("problems")
         return None if count is None else min(int(count), _LARGEST_PACK)
 
-    def limits(self) -> Limits:
+    def options(self) -> JobOptions:
         if (version := self._field("version", int)) not in range(1, RECORD_VERSION + 1):
             raise InputError(
                 f"The job has format version {version}, and this worker reads up to version "
                 f"{RECORD_VERSION}. Upgrade the workers, and submit it again."
             )
-        return check_limits(self._field("maxit", int), self._field("time_limit", float))
+        return JobOptions.among(options_in_record(SOLVER_OPTIONS, self.record))
 
     def problem(self, item: Buffer | None = None) -> Problem:
         """The job's one problem, or one of its `items`."""

@@ -7,12 +7,10 @@ from functools import cache
 from time import monotonic, sleep
 from typing import IO, Any, TypeVar
 
-from hitchcock.core.fixed_point import ABSENT, number
 from hitchcock.errors import InputError, ServiceUnavailable
-from hitchcock.kinds.transportation.locations.distances import DECIMALS
-from hitchcock.kinds.transportation.locations.routes import locations_in
-from hitchcock.kinds.transportation.model import Rounding
-from hitchcock.problem import Problem, model_of, network_of
+from hitchcock.kinds import kind_of
+from hitchcock.options import DISTANCE_OPTIONS
+from hitchcock.problem import Problem, model_of
 from hitchcock.result import Result
 from hitchcock.settings import Settings
 from hitchcock.store.blobs import BlobOutage, Location
@@ -82,42 +80,12 @@ def read_problem(
     others: dict[str, Any] = {role: path for role, path in paths.items() if role != "problem"}
     if "problem" not in paths:
         return read_update(stored, name, **others, **options).problem
-    kept = _options_of(stored)
-    if not paths["problem"].lower().endswith((".json", ".msgpack")):  # which state these too
-        kept |= _distance_options_of(stored)
+    # A file of figures does not state these. Losing any would change the plan in silence.
+    model = model_of(stored)
+    kept = kind_of(model).options_of(model)
+    if paths["problem"].lower().endswith((".json", ".msgpack")):  # A map states its distances.
+        kept = {name: value for name, value in kept.items() if name not in DISTANCE_OPTIONS}
     return read(paths["problem"], **others, **(kept | dict(options)))
-
-
-def _options_of(stored: Problem) -> dict[str, Any]:
-    """What a file of figures does not say. Losing any of it would change the plan in silence."""
-    if network := network_of(stored):
-        rounding, unbalanced = Rounding(network.quantity_rounding, network.cost_rounding), False
-    else:
-        rounding, unbalanced = model_of(stored).rounding, stored.allow_unbalanced
-    return {
-        "maximize": stored.maximize,
-        "allow_unbalanced": unbalanced,
-        "normalize": rounding.normalize,
-        "decimals": rounding.quantities,
-        "cost_decimals": rounding.costs,
-    }
-
-
-def _distance_options_of(stored: Problem) -> dict[str, Any]:
-    if stored.places is not None or not (routes := locations_in(model_of(stored).routes)):
-        return {}
-    terms: dict[str, Any] = {"metric": routes.metric.name, "unit": routes.metric.unit}
-    if routes.max_distance != ABSENT:
-        terms["max_distance"] = number(routes.max_distance, DECIMALS)
-    if routes is model_of(stored).routes:  # changes can rescale the costs
-        decimals = model_of(stored).cost_decimals
-        tariff = (
-            ("rate", routes.rates, decimals - DECIMALS),
-            ("base_cost", routes.base_costs, decimals),
-        )
-        # One that differs by source came from a column, as it will again.
-        terms |= {name: number(int(v[0]), d) for name, v, d in tariff if (v == v[0]).all()}
-    return terms
 
 
 def plan_file(

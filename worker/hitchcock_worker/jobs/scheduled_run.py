@@ -25,8 +25,9 @@ from hitchcock.store.schedules.timetable import to_datetime, to_instant
 from hitchcock_worker.jobs.events import log_event
 from hitchcock_worker.jobs.inputs import Inputs
 from hitchcock_worker.jobs.lease import Lost, watch_grace
-from hitchcock_worker.jobs.results import Watch, solve_checked
+from hitchcock_worker.jobs.results import solve_checked
 from hitchcock_worker.jobs.run_files import RunFiles, plan_file, read_problem
+from hitchcock_worker.solving.run import Watch
 
 
 class ScheduledRun:
@@ -46,7 +47,7 @@ class ScheduledRun:
         refreshed, earlier = self._prepare(), inputs.start()
         try:
             problem = refreshed or inputs.problem()
-            result = solve_checked(problem, inputs.limits(), earlier, watch)
+            result = solve_checked(problem, inputs.options(), earlier, watch)
         except InputError as error:
             return Result(Status.INVALID_PROBLEM, str(error))
         self._deliver(result, problem, earlier)

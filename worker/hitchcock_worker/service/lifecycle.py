@@ -23,6 +23,7 @@ from hitchcock_worker.service import maintenance
 from hitchcock_worker.service.blob_collector import start_blob_collector
 from hitchcock_worker.service.notifier import Notifier
 from hitchcock_worker.service.watchdog import Watchdog
+from hitchcock_worker.solving.driver import SOLVERS
 
 _TICK_SECONDS = 0.2
 _OVERTIME_SECONDS = 2  # after the grace period, for tasks to hand their jobs back
@@ -46,7 +47,7 @@ class Lifecycle:
             "queues": runtime.queues(),
             "version": version("hitchcock"),
             "life": secrets.token_hex(4),  # shows a restart under the same name
-            **abilities.of_worker(runtime.settings()),
+            **abilities.of_worker(runtime.settings(), SOLVERS),
         }
         self._waiting: list[str] = []
         self._introduced = False

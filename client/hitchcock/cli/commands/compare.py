@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, BadParameter, Exit, Option, Typer
 
-from hitchcock.cli.inputs import ReadOptions
+from hitchcock.cli.inputs import ReadFlags
 from hitchcock.cli.options import SolveFlags, Url, add_command
 from hitchcock.cli.outputs import Format, OutputOptions, exit_status
 from hitchcock.cli.progress import Waiting
 from hitchcock.cli.terminal import print_data, say
+from hitchcock.options import DEFAULT_QUEUE
 from hitchcock.text import counted
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def compare(
     scenarios: Annotated[str, Argument(metavar="SCENARIOS", help=_SHEET_HELP)],
     outputs: OutputOptions,
     options: SolveFlags,
-    reading: ReadOptions,
+    reading: ReadFlags,
     scenario_sheet: Annotated[
         str | None, Option(metavar="NAME", help="The sheet of SCENARIOS, if it has several.")
     ] = None,
@@ -66,7 +67,7 @@ def compare(
     if outputs.form() == Format.NAG:
         raise BadParameter("a comparison has no NAG listing.", param_hint="--format")
     base = reading.read(problem)
-    marks = {"decimal_mark": reading.decimal_mark, "encoding": reading.encoding}
+    marks = {name: reading.given.get(name) for name in ("decimal_mark", "encoding")}
     problems = read_scenarios(scenarios, base, say, sheet=scenario_sheet, **marks)
     comparison = _solve(base, problems, url, timeout, options)
     _show(comparison, base, problems, "" if problem == "-" else Path(problem).name, outputs)
@@ -82,13 +83,12 @@ def _solve(
 ) -> "Comparison":
     from hitchcock.client import Client, configured_url
     from hitchcock.store.fleet.registry import no_worker_advice
-    from hitchcock.store.jobs.messages import DEFAULT_QUEUE
 
     processes = min(len(problems), os.cpu_count() or 1)
     embedded = configured_url(url) is None
     client = Client.embedded(processes) if embedded else Client(url)
     with client, Waiting(None) as waiting:
-        queue = options.queue or DEFAULT_QUEUE
+        queue = options.given.get("queue", DEFAULT_QUEUE)
         if not embedded and (advice := no_worker_advice(client.workers(), queue)):
             say(f"Warning: {advice}")
         say(f"Solving the base and {counted(len(problems), 'scenario')}.")

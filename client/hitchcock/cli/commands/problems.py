@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, BadParameter, Option, Typer
 
 from hitchcock.cli.commands.schedule_runs import connect
-from hitchcock.cli.inputs import ReadOptions
+from hitchcock.cli.inputs import ReadFlags
 from hitchcock.cli.options import ListFormat, Listing, Url, add_command, command_group
 from hitchcock.cli.terminal import print_data, print_json, print_table, say
 from hitchcock.text import counted, figure
@@ -30,7 +30,7 @@ def register(app: Typer) -> None:
 
 def put(
     name: Name,
-    reading: ReadOptions,
+    reading: ReadFlags,
     file: Annotated[
         str | None, Argument(metavar="[FILE]", help="Any file that `hitchcock solve` reads.")
     ] = None,
@@ -118,14 +118,14 @@ def remove(name: Name, url: Url = None) -> None:
 
 
 def _check_parts(
-    file: str | None, costs: str | None, missing_as_zero: bool, reading: ReadOptions
+    file: str | None, costs: str | None, missing_as_zero: bool, reading: ReadFlags
 ) -> None:
     from hitchcock.client.schedule_options import whole_problem_options
 
     if file is not None:
         if costs is not None or missing_as_zero:
             raise BadParameter("--costs and --missing-as-zero update a problem, so give no FILE.")
-    elif reading.supply is None and reading.demand is None and costs is None:
+    elif costs is None and not reading.given.keys() & {"supply", "demand"}:
         raise BadParameter("give a FILE, or --supply, --demand or --costs to replace only those.")
     elif flags := [
         f"--{key.replace('_', '-')}" for key in whole_problem_options(reading.keywords())

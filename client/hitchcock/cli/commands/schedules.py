@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import BadParameter, Option, Typer
 
 from hitchcock.cli.commands.schedule_runs import Name, changes, connect, runs
-from hitchcock.cli.inputs import ReadOptions
+from hitchcock.cli.inputs import ReadFlags
 from hitchcock.cli.options import (
     ListFormat,
     Listing,
@@ -71,15 +71,16 @@ class AutomationOptions:
         bool, Option("--missing-as-zero", help="A place that a refreshed file lacks has 0.")
     ] = False
 
-    def keywords(self, reading: ReadOptions) -> dict[str, Any]:
+    def keywords(self, reading: ReadFlags) -> dict[str, Any]:
         pairs = [pair.partition("=") for pair in self.refresh or ()]
         refresh = {part.strip().lower(): path for part, _, path in pairs}
         if len(refresh) < len(pairs) or not all(refresh.values()):
             raise BadParameter(
                 "write it as in demand=in/today.csv, once for each part.", param_hint="--refresh"
             )
-        options = reading.keywords() | {"missing_as_zero": self.missing_as_zero}
-        given = {key: v for key, v in options.items() if not (v is None or v is False or v == {})}
+        given = reading.keywords()
+        if self.missing_as_zero:
+            given["missing_as_zero"] = True
         plain = {key: getattr(self, key) for key in ("max_age", "deliver_to", "notify")}
         return plain | {"refresh": refresh, "read_options": given}
 
@@ -106,7 +107,7 @@ def add(
     definition: Definition,
     automation: AutomationOptions,
     solving: SolveFlags,
-    reading: ReadOptions,
+    reading: ReadFlags,
     format: Listing = ListFormat.TABLE,
     url: Url = None,
 ) -> None:

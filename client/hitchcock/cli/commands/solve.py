@@ -4,7 +4,7 @@ from pathlib import Path
 
 from typer import Exit, Typer
 
-from hitchcock.cli.inputs import ReadOptions
+from hitchcock.cli.inputs import ReadFlags
 from hitchcock.cli.options import Timeout, Url, add_command
 from hitchcock.cli.outputs import OutputOptions, exit_status
 from hitchcock.cli.progress import Waiting
@@ -31,7 +31,7 @@ def solve(
     files: Files,
     outputs: OutputOptions,
     options: JobFlags,
-    reading: ReadOptions,
+    reading: ReadFlags,
     url: Url = None,
     timeout: Timeout = None,
 ) -> None:
@@ -68,7 +68,7 @@ def solve(
 
 def _solve_one(
     file: str,
-    reading: ReadOptions,
+    reading: ReadFlags,
     submitter: Submitter,
     outputs: OutputOptions,
     timeout: float | None,
@@ -86,7 +86,7 @@ def _solve_one(
     return exit_status(result)
 
 
-def submit(files: Files, options: JobFlags, reading: ReadOptions, url: Url = None) -> None:
+def submit(files: Files, options: JobFlags, reading: ReadFlags, url: Url = None) -> None:
     """Queue the problem in each file, and print its job's id.
 
     `hitchcock result ID` then gives the plan, from any machine that can reach the server.

@@ -1,14 +1,14 @@
-"""Reading a problem from a file, in four steps, each with its folder.
+"""Reading a problem from a file, in four steps. The first three are in `hitchcock.sheets`.
 
 1. formats: bytes become text, a workbook's sheets or a decoded map.
 2. cells: text and sheets become grids of cells, and cells become exact numbers.
-3. tables: a grid is recognised as a tableau, a lane list, a list of quantities and so on.
+3. layouts: a grid is recognised as a tableau, a lane list, a list of quantities and so on.
 4. assembly: tables from one file or several are joined into a problem.
 
 A workbook with a saved Solver model skips steps 2 and 3 for excel_solver/.
 
-A step notes whatever it decides or skips, and refuses what could be read in two ways (log.py).
-A refusal may suggest options. Only those with which the file then reads are shown (trials.py).
+A step notes whatever it decides or skips, and refuses what could be read in two ways.
+A refusal may suggest options. Only those with which the file then reads are shown.
 """
 
 import sys
@@ -18,11 +18,11 @@ from typing import Any, Unpack
 
 from hitchcock.files.readers.assembly.problems import read_problem
 from hitchcock.files.readers.assembly.updates import Update, with_costs, with_given_quantities
-from hitchcock.files.readers.options import Distances, split_keywords
+from hitchcock.options import DistanceKeywords
 from hitchcock.problem import Problem
 from hitchcock.sheets.finder import Finder, only_grid
 from hitchcock.sheets.formats.inputs import Input, Loader, OpenFile
-from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.hints import Hints, hints_of
 from hitchcock.sheets.layouts.records import Records, read_records
 from hitchcock.sheets.log import Log
 from hitchcock.sheets.trials import OnNote, read_or_advise
@@ -60,7 +60,7 @@ def read(
     encoding: str | None = None,
     on_note: OnNote = _to_stderr,
     open_file: OpenFile | None = None,
-    **distances: Unpack[Distances],
+    **distances: Unpack[DistanceKeywords],
 ) -> Problem:
     """The problem in a workbook, a CSV or text file, a DataFrame, JSON, msgpack or DIMACS.
 
@@ -83,7 +83,7 @@ def read(
         distances: `rate`, `base_cost`, `metric`, `unit` and `max_distance` of `from_locations`.
     """
     keywords = {key: value for key, value in locals().items() if key not in _NOT_KEYWORDS}
-    hints, loader = split_keywords(keywords | distances), Loader(open_file)
+    hints, loader = hints_of(keywords | distances), Loader(open_file)
     return read_or_advise(partial(read_problem, path, loader), hints, loader, on_note)
 
 
@@ -129,7 +129,7 @@ def read_update(
     gets 0. The other keywords are those of `read`. Those that describe a file apply to the costs,
     or else to the supply or the demand if only one is given.
     """
-    hints = split_keywords(keywords | {"missing_as_zero": missing_as_zero})
+    hints = hints_of(keywords | {"missing_as_zero": missing_as_zero})
     loader = Loader(open_file)
 
     def reader(hints: Hints, log: Log) -> Problem:

@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from hitchcock.errors import InputError
-from hitchcock.files.readers.options import DISTANCES, split_keywords
+from hitchcock.options import DISTANCE_OPTIONS
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.formats.inputs import Loader
 from hitchcock.sheets.formats.workbook import Workbook
-from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.hints import Hints, hints_of
 from hitchcock.sheets.layouts.lanes import find_lanes_header
-from hitchcock.sheets.layouts.location_tables import located_places, quantities_in
-from hitchcock.sheets.layouts.places import find_places
+from hitchcock.sheets.layouts.places import find_places, located_places, quantities_in
 from hitchcock.sheets.log import Log
 from hitchcock.sheets.roles import is_labelled_tableau
 
@@ -24,11 +23,11 @@ def as_one_problem(
     first: str, second: str, keywords: Mapping[str, Any]
 ) -> tuple[str, dict[str, str]] | None:
     """The main file, and the keyword of `read` for the other. None if each is a problem."""
-    hints = split_keywords(keywords)
+    hints = hints_of(keywords)
     if hints.places is not None or hints.destinations is not None:
         return None
     kinds = [_kind(file, hints) for file in (first, second)]
-    by_distance = any(key in hints.options for key in DISTANCES)
+    by_distance = any(key in hints.options for key in DISTANCE_OPTIONS)
     if "whole" in kinds or kinds == ["places"] * 2:
         return None
     if by_distance or (kinds == ["located"] * 2 and not hints.tables):

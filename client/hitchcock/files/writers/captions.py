@@ -16,10 +16,6 @@ def product(quantity: Number, unit_cost: Number) -> Number:
     return _UNROUNDED.multiply(quantity, unit_cost)
 
 
-def magnitude(value: Number) -> Number:
-    return abs(value) if isinstance(value, int) else value.copy_abs()
-
-
 def money(value: Number) -> Number:
     """9.5 as 9.50. The value stays the same."""
     return value if isinstance(value, int) else _UNROUNDED.add(value, Decimal("0.00"))

@@ -1,18 +1,19 @@
 """A result in the terms that every writer needs."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hitchcock.core.differences import total
 from hitchcock.core.fixed_point import Number
 from hitchcock.core.names import Place
 from hitchcock.errors import Message, Option, Phrase
 from hitchcock.files.writers.captions import Captions, money, optional_money, product
-from hitchcock.problem import Problem
+from hitchcock.kinds import kind_of
+from hitchcock.kinds.base import Limit, PlanView
+from hitchcock.problem import Problem, model_of
 from hitchcock.result import Result, Status
 from hitchcock.text import figure, for_command_line
 
@@ -69,9 +70,25 @@ class PlaceTotals(NamedTuple):
         return float(self.cost) / float(self.quantity) if self.quantity else 0.0
 
 
+class LimitRow(NamedTuple):
+    """A capacity or minimum that holds the plan back, and what easing it by one unit is worth."""
+
+    where: str
+    kind: str
+    quantity: Number
+    value: Number
+
+
+class Prices(NamedTuple):
+    """What one more unit of supply, or of demand, at each place adds to the total."""
+
+    sources: dict[str, Number]
+    destinations: dict[str, Number]
+
+
 @dataclass(frozen=True)
 class Plan:
-    """Places without names are S1, S2, ... and D1, D2, ..., as in a textbook."""
+    """What depends on the kind of problem comes from its `view`."""
 
     result: Result
     problem: Problem | None = None
@@ -81,14 +98,15 @@ class Plan:
     earlier: Result | None = None
     """The plan before it, for a scheduled run."""
 
-    @property
-    def is_network(self) -> bool:
-        return self.result.places is not None
+    @cached_property
+    def view(self) -> PlanView[Any]:
+        model = None if self.problem is None else model_of(self.problem)
+        return kind_of(self.result if model is None else model).view(model, self.result)
 
     @property
     def is_short_of_supply(self) -> bool:
         """Whether supply, not demand, decides how much is shipped."""
-        return bool(self.unmet) and not self.is_network and self.result.status == Status.OPTIMAL
+        return bool(self.unmet) and not self.view.has_hubs and self.result.status == Status.OPTIMAL
 
     @property
     def status(self) -> str:
@@ -105,21 +123,16 @@ class Plan:
     @property
     def message(self) -> str:
         """The result's message, with options for keywords and the places called as here."""
-        message = self.result.message
+        message = self.view.message()
         for advice in _ADVICE.get(self.result.status, ()):
             message = message.replace(str(advice), for_command_line(Message(advice)))
-        if self.result.sources is None and not self.is_network:
-            message = re.sub(r"\b([Ss]ource) (\d+)\b", lambda m: self.source(int(m[2])), message)
-        if self.result.destinations is None and not self.is_network:
-            pattern = r"\b([Dd]estination) (\d+)\b"
-            message = re.sub(pattern, lambda m: self.destination(int(m[2])), message)
         return message
 
     def source(self, place: Place) -> str:
-        return _name(place, "S", named=self.is_network or self.result.sources is not None)
+        return self.view.source_name(place)
 
     def destination(self, place: Place) -> str:
-        return _name(place, "D", named=self.is_network or self.result.destinations is not None)
+        return self.view.destination_name(place)
 
     @cached_property
     def routes(self) -> list[Route]:
@@ -174,16 +187,13 @@ class Plan:
     @cached_property
     def supplied(self) -> dict[str, Number]:
         """What each source provides itself, leaving out what only passes through it."""
-        if self.is_network:
-            return {str(place): amount for place, amount in self.result.supplied.items()}
-        return {place.name: place.quantity for place in self.sources}
+        return {self.source(place): amount for place, amount in self.view.supplied().items()}
 
     @cached_property
     def delivered(self) -> dict[str, Number]:
         """What each destination keeps."""
-        if self.is_network:
-            return {str(place): amount for place, amount in self.result.delivered.items()}
-        return {place.name: place.quantity for place in self.destinations}
+        delivered = self.view.delivered()
+        return {self.destination(place): amount for place, amount in delivered.items()}
 
     @cached_property
     def unused(self) -> dict[str, Number]:
@@ -200,6 +210,32 @@ class Plan:
     @cached_property
     def destinations(self) -> list[PlaceTotals]:
         return _by_place(((route.destination, route) for route in self.routes), self.unmet)
+
+    def prices(self) -> Prices:
+        """Give the marginal values by name. They are empty unless the plan is optimal."""
+        if self.result.status != Status.OPTIMAL:
+            return Prices({}, {})
+        supply, demand = self.view.marginal_values()
+        return Prices(
+            {self.source(place): money(value) for place, value in supply.items()},
+            {self.destination(p): money(value) for p, value in demand.items() if value is not None},
+        )
+
+    def limits(self) -> list[LimitRow]:
+        """List the limits that are worth easing, the most valuable first."""
+        if self.result.status != Status.OPTIMAL:
+            return []
+        return list(map(self._limit_row, self.view.limits()))
+
+    def chokepoints(self) -> list[LimitRow]:
+        return list(map(self._limit_row, self.view.chokepoints()))
+
+    def _limit_row(self, limit: Limit) -> LimitRow:
+        where = self.source(limit.source)
+        if limit.destination is not None:
+            where = route_label(where, self.destination(limit.destination), limit.carrier)
+        kind = "minimum" if limit.kind == "minimum" else f"full {limit.kind}"
+        return LimitRow(where, kind, limit.limit, money(limit.value))
 
     def amounts(self) -> list[tuple[str, Number]]:
         """The headline figures that are money."""
@@ -241,10 +277,6 @@ def status_words(status: Status) -> str:
 
 def route_label(source: Place, destination: Place | None, carrier: Place | None) -> str:
     return f"{source} to {destination}" + ("" if carrier in (None, "") else f" by {carrier}")
-
-
-def _name(place: Place, letter: str, *, named: bool) -> str:
-    return str(place) if named else f"{letter}{int(place) + 1}"
 
 
 def _by_place(routes: Iterable[tuple[str, Route]], left: dict[str, Number]) -> list[PlaceTotals]:

@@ -10,8 +10,8 @@ from hitchcock.core.differences import difference
 from hitchcock.core.fixed_point import Number, spell
 from hitchcock.core.names import Place
 from hitchcock.errors import HitchcockError
-from hitchcock.files.writers import margins
 from hitchcock.files.writers.plan import PlaceTotals, Plan
+from hitchcock.kinds.base import Cell, NamedTable
 from hitchcock.result import Shipment
 from hitchcock.text import printable
 
@@ -21,10 +21,6 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _SHEET_ROWS = 2**20
 _SHEET_DIGITS = 15
 _SUMMARY = "Summary"
-
-Cell = str | Number | None
-Sheet = tuple[Sequence[str], Sequence[Sequence[Cell]]]
-"""Headings and rows."""
 
 
 def to_csv(plan: Plan) -> str:
@@ -68,11 +64,11 @@ def to_xlsx(plan: Plan) -> bytes:
         ("Message", plan.message),
         *(item for item in about.items() if item[1]),
     ]
-    sheets: dict[str, Sheet] = {
+    sheets: dict[str, NamedTable] = {
         "Plan": ([*plan.name_headings, *plan.figure_headings], plan.rows),
         _SUMMARY: (["Problem", plan.name], summary),
         **(_place_sheets(plan) if plan.routes else {}),
-        "Limits": (["Where", "Limit", "At", "Worth of one more unit"], margins.limits(plan)),
+        "Limits": (["Where", "Limit", "At", "Worth of one more unit"], plan.limits()),
         "Changes": (
             ["Route", "Before", "Now", "Change"],
             [(route, old, new, difference(new, old)) for route, old, new in plan.changes()],
@@ -81,27 +77,10 @@ def to_xlsx(plan: Plan) -> bytes:
     return workbook({name: sheet for name, sheet in sheets.items() if sheet[1]})
 
 
-def _network_sheet(plan: Plan) -> Sheet:
-    result = plan.result
-    columns = {
-        "Supplied": result.supplied,
-        "Unused": result.unused_supply,
-        "Throughput": result.throughputs,
-        "Delivered": result.delivered,
-        "Unmet": result.unmet_demand,
-        "Price": result.prices,
-    }
-    rows = [
-        [str(place), *(column.get(place) for column in columns.values())]
-        for place in result.places or ()
-    ]
-    return ["Place", *columns], rows
-
-
-def _place_sheets(plan: Plan) -> dict[str, Sheet]:
-    if plan.is_network:
-        return {"Places": _network_sheet(plan)}
-    at_sources, at_destinations = margins.prices(plan)
+def _place_sheets(plan: Plan) -> dict[str, NamedTable]:
+    if own := plan.view.place_tables():
+        return own
+    at_sources, at_destinations = plan.prices()
     figures = [plan.measure.capitalize(), "Price of one more unit"]
     return {
         "Sources": (
@@ -119,7 +98,7 @@ def _rows(places: list[PlaceTotals], prices: Mapping[str, Number]) -> list[Seque
     return [(p.name, p.quantity, p.left, p.cost, prices.get(p.name)) for p in places]
 
 
-def workbook(sheets: Mapping[str, Sheet]) -> bytes:
+def workbook(sheets: Mapping[str, NamedTable]) -> bytes:
     """An XLSX file of these sheets, by name."""
     from xlsxwriter import Workbook
 

@@ -67,8 +67,6 @@ def _leftovers(kind: str, what: str, left: Mapping[str, Number], summarise: bool
 
 def to_nag(plan: Plan) -> str:
     """The total cost, then the m+n-1 basic routes, zeros included and numbered from 1."""
-    from hitchcock_worker.solving.transportation.basis import basic_routes
-
     result = plan.result
     if result.total_cost is None:
         return f"IFAIL = {result.ifail}\n"
@@ -78,7 +76,7 @@ def to_nag(plan: Plan) -> str:
         )
     rows = [
         (spell(route.quantity), str(int(route.source) + 1), str(int(route.destination) + 1))
-        for route in basic_routes(result, plan.problem)
+        for route in plan.view.basic_routes()
     ]
     rows.insert(0, ("Quantity", "From", "To"))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

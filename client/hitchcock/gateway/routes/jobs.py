@@ -30,8 +30,8 @@ async def submit_job(
     """Queue a problem. The same `Idempotency-Key` and problem give the same job."""
     problem, options, notes = await read_problem(request, schemas.JobFields)
     keywords = options.model_dump(exclude_none=True)
-    if isinstance(options.start_from, dict):
-        keywords["start_from"] = Result.from_dict(options.start_from)
+    if isinstance(keywords.get("start_from"), dict):
+        keywords["start_from"] = Result.from_dict(keywords["start_from"])
     job = await client.submit(problem, key=idempotency_key, **keywords)
     record = (await job.info()).to_dict() | {"notes": notes}
     return json_reply(record, 202, {"Location": f"/v1/jobs/{job.id}"})

@@ -7,7 +7,7 @@ from hitchcock.gateway import bodies, openapi, schemas
 from hitchcock.gateway.replies import json_reply
 from hitchcock.gateway.routes import FleetClient
 from hitchcock.gateway.submissions import read_problem
-from hitchcock.wire.plain_problems import problem_to_json
+from hitchcock.wire.problems import problem_to_json
 
 router = APIRouter(prefix="/v1/problems", tags=["stored problems"])
 

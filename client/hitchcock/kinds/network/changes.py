@@ -1,106 +1,123 @@
 """A network with some of its figures changed. The columns that do not change are shared."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.core.fixed_point import ABSENT, Integers, widen
+from hitchcock.core.fixed_point import ABSENT, Integers, Scale, widen
 from hitchcock.core.names import as_name, listing
 from hitchcock.core.scaling import Role, Scaled, rescale, scale
 from hitchcock.errors import InputError
+from hitchcock.kinds.base import Change, FiguresByKey, Rounding, What, Where
 from hitchcock.kinds.network.checks import check_network
-from hitchcock.kinds.network.model import PLACE_COSTS, PLACE_QUANTITIES, Network, find_rows
-from hitchcock.tables import labelled as tables
+from hitchcock.kinds.network.model import FIGURE_COLUMNS, FigureColumn, Network, find_rows
+from hitchcock.tables import labelled
+from hitchcock.tables.columns import objects
+from hitchcock.tables.lane_lists import keyed_figures
 
-_COSTS = (*PLACE_COSTS, "costs")
-_QUANTITIES = (*PLACE_QUANTITIES, "minimums", "capacities")
-_LANE_COLUMNS = {"costs": "cost", "minimums": "minimum", "capacities": "capacity"}
-_NONE_MEANS = {
-    "supply": "For no limit, give inf.",
-    "throughput": "For no limit, give None or inf.",
-    "capacities": "For no limit, give None or inf.",
-    "costs": "To close a lane, give None or inf.",
+_SUPPLY, _DEMAND = FIGURE_COLUMNS["places", "supply"], FIGURE_COLUMNS["places", "demand"]
+_THROUGHPUT = FIGURE_COLUMNS["places", "throughput"]
+_COST, _CAPACITY = FIGURE_COLUMNS["lanes", "cost"], FIGURE_COLUMNS["lanes", "capacity"]
+_MINIMUM = FIGURE_COLUMNS["lanes", "minimum"]
+
+_HOW_TO_LIFT = {
+    _SUPPLY: "For no limit, give inf.",
+    _THROUGHPUT: "For no limit, give None or inf.",
+    _CAPACITY: "For no limit, give None or inf.",
+    _COST: "To close a lane, give None or inf.",
 }
 
 
-class _Change(NamedTuple):
+class _Edit(NamedTuple):
     """New values for some rows of one column."""
 
-    column: str
+    figure: FigureColumn
     rows: Integers
     values: NDArray[Any]
 
 
-def with_quantities(network: Network, supply: Any, demand: Any) -> Network:
-    """Every source's supply, every destination's demand, or both. None keeps a side as it is.
+def apply(network: Network, change: Change) -> Network:
+    """A lane is `(source, destination)`, for all its carriers, or `(source, destination, carrier)`.
 
-    A list is in the order of the sources or destinations. Labelled data may name other places too.
+    The capacity of a place is its throughput. Closing a lane lifts its minimum. Even in a whole
+    change, a lane that the costs leave out keeps its own.
     """
+    edits = []
     sides = (
-        ("supply", "source", supply, network.source_indices),
-        ("demand", "destination", demand, network.destination_indices),
+        (_SUPPLY, "source", change.supply, network.source_indices),
+        (_DEMAND, "destination", change.demand, network.destination_indices),
     )
-    return _apply(network, [_whole_side(network, *side) for side in sides if side[2] is not None])
+    for figure, kind, given, present in sides:
+        if change.is_whole and given is not None:
+            edits.append(_whole_side(network, figure, kind, given, present))
+        elif not labelled.is_nothing(given):
+            values, labels = labelled.by_place(given, figure.column.name, kind)
+            edits.append(_place_edit(network, figure, list(labels or ()), values))
+    if not labelled.is_nothing(change.costs):
+        edits.append(_lane_edit(network, _COST, keyed_figures(change.costs, "costs")))
+    if not labelled.is_nothing(change.capacities):
+        edits += _capacity_edits(network, keyed_figures(change.capacities, "capacities"))
+    rounding = network.rounding.with_decimals(change.decimals, change.cost_decimals)
+    return _edited(network, edits, rounding)
 
 
-def with_changes(
-    network: Network,
-    supply: Mapping[Any, Any] | None = None,
-    demand: Mapping[Any, Any] | None = None,
-    costs: Mapping[Any, Any] | None = None,
-    capacities: Mapping[Any, Any] | None = None,
-) -> Network:
-    """Only what is named changes.
-
-    A lane is `(source, destination)`, for all its carriers, or `(source, destination, carrier)`.
-    The capacity of a place is its throughput. Closing a lane lifts its minimum.
-    """
-    for what, given in (
-        ("supply", supply),
-        ("demand", demand),
-        ("costs", costs),
-        ("capacities", capacities),
-    ):
-        if given is not None and not isinstance(given, Mapping):
-            raise InputError(
-                f"The {what} must be a mapping of what changes, not {type(given).__name__}."
-            )
-    limits = dict((capacities or {}).items())
-    throughputs = {key: limits.pop(key) for key in list(limits) if not isinstance(key, tuple)}
-    by_place = {"supply": supply, "demand": demand, "throughput": throughputs}
-    changes = [
-        _Change(column, _rows_of_places(network, list(given), column), _values(given))
-        for column, given in by_place.items()
-        if given
-    ]
-    for column, given in (("costs", costs), ("capacities", limits)):
-        if given:
-            changes.append(_lane_change(network, column, given))
-    return _apply(network, changes)
+def figures(network: Network, what: What, where: Where) -> FiguresByKey:
+    lanes, index = network.lanes, network.places.index
+    number = network.cost if what == "cost" else network.quantity
+    if where.place is not None:
+        limit = int(network.places.throughput[index[where.place]])
+        return {where.place: None if limit == ABSENT else number(limit)}
+    is_one_pair = where.source is not None and where.destination is not None
+    wanted = np.ones(len(lanes), bool) if is_one_pair else lanes.is_open.copy()
+    for place, ends in ((where.source, lanes.source), (where.destination, lanes.destination)):
+        if place is not None:
+            wanted &= ends == index[place]
+    if where.carrier is not None:
+        wanted &= lanes.carrier == lanes.carriers.index(where.carrier)
+    rows = np.flatnonzero(wanted)
+    values = (lanes.costs if what == "cost" else lanes.capacities)[rows].tolist()
+    return {
+        network.lane_names(row): None if value == ABSENT else number(value)
+        for row, value in zip(rows.tolist(), values, strict=True)
+    }
 
 
-def _values(given: Mapping[Any, Any]) -> NDArray[Any]:
-    return tables.objects(given.values())
-
-
-def _whole_side(network: Network, column: str, kind: str, data: Any, present: Integers) -> _Change:
-    values, labels = tables.vector(data, column, kind)
-    names = network.names_of(present)
-    if tables.named(labels) is None and set(labels or [None]) != set(names):
+def _whole_side(
+    network: Network, figure: FigureColumn, kind: str, data: Any, present: Integers
+) -> _Edit:
+    """A list is in the order of the sources or destinations. Labels may name other places too."""
+    what = figure.column.name
+    values, labels = labelled.vector(data, what, kind)
+    if labelled.named(labels) is None and set(labels or [None]) != set(network.names_of(present)):
         if values.size != present.size:
             raise InputError(
-                f"The {column} has {values.size} values, but the network has {present.size} "
+                f"The {what} has {values.size} values, but the network has {present.size} "
                 f"{kind}s. Give one for each, or a mapping from their names."
             )
-        return _Change(column, present, values)
-    rows = _rows_of_places(network, list(labels or ()), column)
-    if (missing := np.setdiff1d(present, rows)).size:
+        return _Edit(figure, present, values)
+    edit = _place_edit(network, figure, list(labels or ()), values)
+    if (missing := np.setdiff1d(present, edit.rows)).size:
         lacking = listing([repr(name) for name in network.names_of(missing)])
-        raise InputError(f"The {column} lacks {lacking}. To change only some, use with_changes.")
-    return _Change(column, rows, values)
+        raise InputError(f"The {what} lacks {lacking}. To change only some, use with_changes.")
+    return edit
+
+
+def _place_edit(
+    network: Network, figure: FigureColumn, keys: list[Any], values: NDArray[Any]
+) -> _Edit:
+    return _Edit(figure, _rows_of_places(network, keys, figure.column.name), values)
+
+
+def _capacity_edits(network: Network, pairs: list[tuple[Any, Any]]) -> Iterator[_Edit]:
+    of_places = {key: value for key, value in pairs if not isinstance(key, tuple)}
+    if of_places:
+        yield _place_edit(network, _THROUGHPUT, list(of_places), objects(of_places.values()))
+    of_lanes = [(key, value) for key, value in pairs if isinstance(key, tuple)]
+    if of_lanes:
+        yield _lane_edit(network, _CAPACITY, of_lanes)
 
 
 def _rows_of_places(network: Network, keys: list[Any], what: str) -> Integers:
@@ -110,9 +127,9 @@ def _rows_of_places(network: Network, keys: list[Any], what: str) -> Integers:
     return np.array(rows, np.int64)
 
 
-def _lane_change(network: Network, column: str, given: Mapping[Any, Any]) -> _Change:
+def _lane_edit(network: Network, figure: FigureColumn, pairs: list[tuple[Any, Any]]) -> _Edit:
     """A key that names a carrier goes before one that stands for every carrier."""
-    keys, lanes = list(given), network.lanes
+    keys, lanes, column = [key for key, _ in pairs], network.lanes, figure.column.attribute
     for key in keys:
         if not isinstance(key, tuple) or len(key) not in (2, 3):
             raise InputError(
@@ -122,11 +139,11 @@ def _lane_change(network: Network, column: str, given: Mapping[Any, Any]) -> _Ch
     source, destination = (_rows_of_places(network, [k[at] for k in keys], column) for at in (0, 1))
     codes = {name: code for code, name in enumerate(lanes.carriers)}
     named = np.array([at for at, key in enumerate(keys) if len(key) == 3], np.int64)
-    pairs = np.setdiff1d(np.arange(len(keys)), named)
+    general = np.setdiff1d(np.arange(len(keys)), named)
     carriers = [None if keys[at][2] is None else as_name(keys[at][2]) for at in named]
 
-    by_pair = find_rows((source[pairs], destination[pairs]), (lanes.source, lanes.destination))
-    key_of_lane = np.append(pairs, -1)[by_pair]
+    by_pair = find_rows((source[general], destination[general]), (lanes.source, lanes.destination))
+    key_of_lane = np.append(general, -1)[by_pair]
     carrier = np.array([codes.get(name, -1) for name in carriers], np.int64)
     exact = network.find_lanes(source[named], destination[named], carrier)
     matched = np.zeros(len(keys), bool)
@@ -139,28 +156,26 @@ def _lane_change(network: Network, column: str, given: Mapping[Any, Any]) -> _Ch
         )
     key_of_lane[exact] = named
     rows = np.flatnonzero(key_of_lane >= 0)
-    return _Change(column, rows, _values(given)[key_of_lane[rows]])
+    return _Edit(figure, rows, objects(value for _, value in pairs)[key_of_lane[rows]])
 
 
-def _apply(network: Network, changes: list[_Change]) -> Network:
-    costs, cost_decimals = _changed(
-        network, changes, _COSTS, network.cost_decimals, network.cost_rounding
-    )
-    quantities, quantity_decimals = _changed(
-        network, changes, _QUANTITIES, network.quantity_decimals, network.quantity_rounding
-    )
-    columns: dict[str, Any] = costs | quantities
-    if "costs" in columns and network.lanes.minimums.any():
-        minimums = columns.get("minimums", network.lanes.minimums)
-        columns["minimums"] = np.where(columns["costs"] == ABSENT, 0, minimums)
-    of_lanes = {name: columns.pop(name) for name in _LANE_COLUMNS if name in columns}
-    changed = replace(
-        network,
-        places=replace(network.places, **columns) if columns else network.places,
-        lanes=replace(network.lanes, **of_lanes) if of_lanes else network.lanes,
+def _edited(network: Network, edits: list[_Edit], rounding: Rounding) -> Network:
+    costs, cost_decimals = _new_columns(network, edits, Scale.COST, rounding.costs)
+    quantities, decimals = _new_columns(network, edits, Scale.QUANTITY, rounding.quantities)
+    columns = costs | quantities
+    if _COST in columns and network.lanes.minimums.any():
+        minimums = columns.get(_MINIMUM, network.lanes.minimums)
+        columns[_MINIMUM] = np.where(columns[_COST] == ABSENT, 0, minimums)
+    changed = network.with_values(
+        columns,
         cost_decimals=cost_decimals,
-        quantity_decimals=quantity_decimals,
+        quantity_decimals=decimals,
+        cost_rounding=rounding.costs,
+        quantity_rounding=rounding.quantities,
     )
+    if rounding != network.rounding:
+        # The rounding is kept in the shared table, so this network needs a table of its own.
+        changed = replace(changed, memo={})
     return check_network(changed, _after_the_change, _after_the_change, repeats=False)
 
 
@@ -168,37 +183,34 @@ def _after_the_change(row: int, heading: str) -> str:
     return "After this change"
 
 
-def _changed(
-    network: Network,
-    changes: list[_Change],
-    columns: tuple[str, ...],
-    decimals: int,
-    rounding: int | None,
-) -> tuple[dict[str, Integers], int]:
-    """The columns of one scale that differ afterwards, and their number of decimal places."""
+def _new_columns(
+    network: Network, edits: list[_Edit], of_scale: Scale, rounding: int | None
+) -> tuple[dict[FigureColumn, Integers], int]:
+    """Make the columns of one scale that differ afterwards, and give their count of decimals."""
     fresh = {}
-    for change in changes:
-        if change.column in columns:
-            role = _role(network, change.column, change.rows)
-            if change.column == "supply" and any(value is None for value in change.values.tolist()):
+    for figure, rows, values in edits:
+        if figure.column.scale is of_scale:
+            if figure is _SUPPLY and any(value is None for value in values.tolist()):
                 raise InputError("A supply cannot be None. Give 0 for none, or inf for no limit.")
-            fresh[change.column] = change.rows, scale(change.values, role, rounding), role
-    common = max([decimals, *(scaled.decimals for _, scaled, _ in fresh.values())])
-    result = {}
-    for column in columns if common > decimals else fresh:
-        old = getattr(network.lanes if column in _LANE_COLUMNS else network.places, column)
-        every = _role(network, column, np.arange(old.size))
-        result[column] = widen(rescale(Scaled(old, decimals), common, every))
-    for column, (rows, scaled, role) in fresh.items():
-        result[column][rows] = widen(rescale(scaled, common, role))
-    return result, common
+            role = _role(network, figure, rows)
+            fresh[figure] = rows, scale(values, role, rounding), role
+    before = network.legend.decimals(of_scale)
+    decimals = max([before, *(scaled.decimals for _, scaled, _ in fresh.values())])
+    columns = {}
+    for figure in FIGURE_COLUMNS.values():
+        if figure in fresh or (decimals > before and figure.column.scale is of_scale):
+            old = network.values(figure)
+            role = _role(network, figure, np.arange(old.size))
+            columns[figure] = widen(rescale(Scaled(old, before), decimals, role))
+    for figure, (rows, scaled, role) in fresh.items():
+        columns[figure][rows] = widen(rescale(scaled, decimals, role))
+    return columns, decimals
 
 
-def _role(network: Network, column: str, rows: Integers) -> Role:
-    def locate(at: int) -> str:
-        if column in _LANE_COLUMNS:
-            return f"The {_LANE_COLUMNS[column]} {network.lane_label(rows[at])}"
-        return f"The {column} of {network.places.label(rows[at])}"
-
-    role = Role(locate, _NONE_MEANS.get(column, ""), network.maximize and column == "costs")
-    return role._replace(kind="cost" if column in _COSTS else "quantity")
+def _role(network: Network, figure: FigureColumn, rows: Integers) -> Role:
+    return Role(
+        lambda at: f"The {figure.column.name} {network.label(figure.table, rows[at])}",
+        _HOW_TO_LIFT.get(figure, ""),
+        network.maximize and figure is _COST,
+        "cost" if figure.column.scale is Scale.COST else "quantity",
+    )

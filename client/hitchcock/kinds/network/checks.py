@@ -1,47 +1,23 @@
 """What makes a network valid. Each fault is reported with its row and column."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers, exact_sum, spell
+from hitchcock.core.fixed_point import (
+    ABSENT,
+    MAX_VALUE,
+    Mask,
+    Scale,
+    exact_sum,
+    number,
+    spell,
+)
 from hitchcock.errors import InputError, Message, Option
-from hitchcock.kinds.network.model import PLACE_QUANTITIES, Mask, Network, row_keys
+from hitchcock.kinds.network.model import FIGURE_COLUMNS, FigureColumn, Network, row_keys
+from hitchcock.tables.faults import Faults, Locate, by_position
 
-Locate = Callable[[int, str], str]
-"""Names a cell by its row's index and its column's heading: "lanes.csv, row 7, column C"."""
-
-_ROWS_SHOWN = 3
-
-
-def by_position(kind: str) -> Locate:
-    """Names the cells of a table that did not come from a file."""
-    return lambda row, heading: f"The {kind}, row {row} (from 0), column {heading}"
-
-
-class Faults:
-    """Collects faults, so that one error can list them all."""
-
-    def __init__(self) -> None:
-        self._found: list[str] = []
-
-    def add(self, message: str) -> None:
-        self._found.append(message)
-
-    def add_rows(
-        self, wrong: Mask, locate: Locate, heading: str, describe: Callable[[int], str]
-    ) -> None:
-        """Add the first few rows that are `wrong`, and a count of the others."""
-        rows = np.flatnonzero(wrong)
-        for row in rows[:_ROWS_SHOWN].tolist():
-            self.add(Message(locate(row, heading), ": ", describe(row)))
-        if (more := rows.size - _ROWS_SHOWN) > 0:
-            self.add(f"The same goes for {more:,} more row{'s' * (more > 1)}.")
-
-    def raise_any(self) -> None:
-        if self._found:
-            lines = [part for message in self._found for part in ("\n", message)]
-            raise InputError(Message(*lines[1:]))
+_NEGATIVE = "but it cannot be negative."
 
 
 def check_network(
@@ -55,44 +31,87 @@ def check_network(
 
     The search for repeated lanes can be left out where the lanes' ends are known to be distinct.
     """
-    at_place, at_lane = at_place or by_position("places"), at_lane or by_position("lanes")
+    locators = {
+        "places": at_place or by_position("places"),
+        "lanes": at_lane or by_position("lanes"),
+    }
     faults = Faults()
-    _check_places(network, faults, at_place)
-    _check_coordinates(network, faults, at_place)
-    _check_lanes(network, faults, at_lane)
+    _check_signs(network, faults, locators)
+    _check_ranges(network, faults, locators)
+    _check_coordinates(network, faults, locators["places"])
     if repeats:
-        _check_repeats(network, faults, at_lane)
-    _check_cost_limits(network, faults, at_place, at_lane)
+        _check_repeats(network, faults, locators["lanes"])
+    _check_cost_limits(network, faults, locators)
     faults.raise_any()
     _check_totals(network)
     return network
 
 
-def _check_places(network: Network, faults: Faults, locate: Locate) -> None:
-    places = network.places
+def _check_signs(network: Network, faults: Faults, locators: Mapping[str, Locate]) -> None:
+    for figure in FIGURE_COLUMNS.values():
+        if not figure.column.may_be_negative:
+            is_negative = network.values(figure) < 0
+            _refuse(network, faults, locators, figure, is_negative, lambda _: _NEGATIVE)
 
-    def value(heading: str, row: int) -> str:
-        convert = network.cost if heading == "shortage_cost" else network.quantity
-        return spell(convert(getattr(places, heading)[row]))
 
-    def add(heading: str, wrong: Mask, cause: Callable[[int], str]) -> None:
-        def describe(row: int) -> str:
-            return f"the {heading} of {places.label(row)} is {value(heading, row)}, {cause(row)}"
+def _check_ranges(network: Network, faults: Faults, locators: Mapping[str, Locate]) -> None:
+    places, lanes = network.places, network.lanes
 
-        faults.add_rows(wrong, locate, heading, describe)
+    def refuse(table: str, name: str, wrong: Mask, cause: Callable[[int], str]) -> None:
+        _refuse(network, faults, locators, FIGURE_COLUMNS[table, name], wrong, cause)
 
-    for heading in (*PLACE_QUANTITIES, "shortage_cost"):
-        add(heading, getattr(places, heading) < 0, lambda _: "but it cannot be negative.")
-    add(
+    def shown(value: int) -> str:
+        return spell(network.quantity(value))
+
+    refuse(
+        "places",
         "min_supply",
         (places.min_supply > places.supply) & (places.supply >= 0),
-        lambda row: f"above its supply of {value('supply', row)}. Lower it, or raise the supply.",
+        lambda row: (
+            f"above its supply of {shown(places.supply[row])}. Lower it, or raise the supply."
+        ),
     )
-    add(
+    refuse(
+        "places",
         "max_demand",
         (places.max_demand > 0) & (places.max_demand < places.demand),
-        lambda row: f"below its demand of {value('demand', row)}. Raise it, or leave it empty.",
+        lambda row: (
+            f"below its demand of {shown(places.demand[row])}. Raise it, or leave it empty."
+        ),
     )
+    refuse(
+        "lanes",
+        "minimum",
+        (lanes.minimums > lanes.capacities) & (lanes.capacities >= 0),
+        lambda row: (
+            f"above its capacity of {shown(lanes.capacities[row])}. "
+            "Lower it, or raise the capacity."
+        ),
+    )
+    refuse(
+        "lanes",
+        "minimum",
+        (lanes.minimums > 0) & ~lanes.is_open,
+        lambda _: "but the lane is closed. Give it a cost, or no minimum.",
+    )
+
+
+def _refuse(
+    network: Network,
+    faults: Faults,
+    locators: Mapping[str, Locate],
+    figure: FigureColumn,
+    wrong: Mask,
+    cause: Callable[[int], str],
+) -> None:
+    table, column = figure
+
+    def describe(row: int) -> str:
+        value = number(int(network.values(figure)[row]), network.legend.decimals(column.scale))
+        about = f"the {column.name} {network.label(table, row)} is {spell(value)}, "
+        return Message(about, cause(row))
+
+    faults.add_rows(wrong, locators[table], column.name, describe)
 
 
 def _check_coordinates(network: Network, faults: Faults, locate: Locate) -> None:
@@ -120,35 +139,6 @@ def _check_coordinates(network: Network, faults: Faults, locate: Locate) -> None
     check("longitude", "latitude", 180)
 
 
-def _check_lanes(network: Network, faults: Faults, locate: Locate) -> None:
-    lanes = network.lanes
-
-    def add(heading: str, values: Integers, wrong: Mask, cause: Callable[[int], str]) -> None:
-        def describe(row: int) -> str:
-            value = spell(network.quantity(values[row]))
-            return f"the {heading} {network.lane_label(row)} is {value}, {cause(row)}"
-
-        faults.add_rows(wrong, locate, heading, describe)
-
-    for heading, values in (("minimum", lanes.minimums), ("capacity", lanes.capacities)):
-        add(heading, values, values < 0, lambda _: "but it cannot be negative.")
-    add(
-        "minimum",
-        lanes.minimums,
-        (lanes.minimums > lanes.capacities) & (lanes.capacities >= 0),
-        lambda row: (
-            f"above its capacity of {spell(network.quantity(lanes.capacities[row]))}. "
-            "Lower it, or raise the capacity."
-        ),
-    )
-    add(
-        "minimum",
-        lanes.minimums,
-        (lanes.minimums > 0) & ~lanes.is_open,
-        lambda _: "but the lane is closed. Give it a cost, or no minimum.",
-    )
-
-
 def _check_repeats(network: Network, faults: Faults, locate: Locate) -> None:
     lanes = network.lanes
     keys = row_keys(lanes.source, lanes.destination, lanes.carrier)
@@ -167,7 +157,7 @@ def _check_repeats(network: Network, faults: Faults, locate: Locate) -> None:
     faults.add_rows(first[group] != np.arange(keys.size), locate, "destination", describe)
 
 
-def _check_cost_limits(network: Network, faults: Faults, at_place: Locate, at_lane: Locate) -> None:
+def _check_cost_limits(network: Network, faults: Faults, locators: Mapping[str, Locate]) -> None:
     # A price is a sum along a path, of a lane's cost and a unit cost for each place on it.
     places = network.places
     limit = MAX_VALUE // (4 * (len(places) + 1))
@@ -178,19 +168,11 @@ def _check_cost_limits(network: Network, faults: Faults, at_place: Locate, at_la
         ".",
     )
 
-    def check(heading: str, costs: Integers, locate: Locate, label: Callable[[int], str]) -> None:
-        faults.add_rows(
-            (costs < -limit) | ((costs > limit) & (costs != ABSENT)),
-            locate,
-            heading,
-            lambda row: Message(
-                f"the {heading} {label(row)} is {spell(network.cost(costs[row]))}, ", cause
-            ),
-        )
-
-    check("cost", network.lanes.costs, at_lane, network.lane_label)
-    for heading in ("unit_cost", "shortage_cost"):
-        check(heading, getattr(places, heading), at_place, lambda row: f"of {places.label(row)}")
+    for figure in FIGURE_COLUMNS.values():
+        if figure.column.scale is Scale.COST:
+            costs = network.values(figure)
+            too_large = (costs < -limit) | ((costs > limit) & (costs != ABSENT))
+            _refuse(network, faults, locators, figure, too_large, lambda _: cause)
 
 
 def _check_totals(network: Network) -> None:

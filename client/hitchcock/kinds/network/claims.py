@@ -4,35 +4,26 @@ Nothing in the result is trusted. Whatever does not fit the network raises `Veri
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.core.answers import Shipment
-from hitchcock.core.certificates import Cycle, Lane
-from hitchcock.core.fixed_point import ABSENT, Integers, largest, spell
-from hitchcock.core.lazy import packed_of
-from hitchcock.core.names import Names, Place
-from hitchcock.core.network_answers import PRICES_BY_PLACE, QUANTITIES_BY_PLACE, NetworkArrays
-from hitchcock.kinds.claims import Claim, require, scaled, wrong
-from hitchcock.kinds.network.model import Mask, Network, sums_by_place
+from hitchcock.core.answers import Lane, Shipment
+from hitchcock.core.fixed_point import ABSENT, Integers, Mask, largest, spell
+from hitchcock.core.names import Place
+from hitchcock.core.result_fields import (
+    PRICES_BY_PLACE,
+    QUANTITIES_BY_PLACE,
+    PlanArrays,
+    ResultFields,
+    arrays_of,
+)
+from hitchcock.kinds.claims import is_unaltered, require, scaled, wrong
+from hitchcock.kinds.network.model import Network, sums_by_place
 
 # Keeps a reduced cost, the sum of two costs and three such prices, within 64 bits.
 _MAX_PRICE = 28 * 10**17
-
-
-class NetworkClaim(Claim, Protocol):
-    """The further fields of a `Result` that are read by name."""
-
-    @property
-    def places(self) -> Names: ...
-    @property
-    def sources(self) -> Names: ...
-    @property
-    def destinations(self) -> Names: ...
-    @property
-    def cycle(self) -> Cycle | None: ...
 
 
 class Flows(NamedTuple):
@@ -59,13 +50,12 @@ class Prices(NamedTuple):
         return np.where(lanes.is_open, reduced, 0)
 
 
-def arrays_for(claim: Any, network: Network) -> NetworkArrays:
+def arrays_for(claim: ResultFields, network: Network) -> PlanArrays:
     """The result's own arrays if they fit the network, and otherwise ones made from its fields."""
     costs, quantities = network.cost_decimals, network.quantity_decimals
-    about = costs, quantities, network.places.names, network.lanes.carriers
-    packed = packed_of(claim)
-    if isinstance(packed, NetworkArrays) and packed[-4:] == about:
-        return packed
+    arrays = arrays_of(claim)
+    if arrays is not None and arrays.legend == network.legend and is_unaltered(claim, arrays):
+        return arrays
 
     def by_place(stated: Mapping[Place, Any], decimals: int, what: str) -> Integers:
         return np.stack([place_rows(network, stated), scaled([*stated.values()], decimals, what)])
@@ -74,13 +64,15 @@ def arrays_for(claim: Any, network: Network) -> NetworkArrays:
     source, destination, carrier = _lane_keys(network, shipments)
     amounts = scaled([shipment.quantity for shipment in shipments], quantities, "quantity")
     unit_costs = scaled([shipment.unit_cost for shipment in shipments], costs, "unit cost")
-    return NetworkArrays(
+    mappings = {name: by_place(getattr(claim, name), costs, "price") for name in PRICES_BY_PLACE}
+    for name in QUANTITIES_BY_PLACE:
+        mappings[name] = by_place(getattr(claim, name), quantities, "quantity")
+    return PlanArrays(
         np.stack([source, destination, amounts, unit_costs, carrier]),
-        {name: by_place(getattr(claim, name), costs, "price") for name in PRICES_BY_PLACE}
-        | {n: by_place(getattr(claim, n), quantities, "quantity") for n in QUANTITIES_BY_PLACE},
         scaled(claim.source_prices, costs, "price"),
         scaled(claim.destination_prices, costs, "price"),
-        *about,
+        mappings,
+        network.legend,
     )
 
 
@@ -101,7 +93,7 @@ def listed_rows(network: Network, listed: Sequence[Lane]) -> Integers:
     return lane_rows(network, *_lane_keys(network, listed))
 
 
-def shipped_rows(network: Network, arrays: NetworkArrays) -> Integers:
+def shipped_rows(network: Network, arrays: PlanArrays) -> Integers:
     return lane_rows(network, *arrays.shipments[[0, 1, 4]])
 
 
@@ -139,7 +131,7 @@ def flows_of(network: Network, rows: Integers, quantities: Integers) -> Flows:
     return Flows(by_lane, arriving, leaving)
 
 
-def prices_of(network: Network, arrays: NetworkArrays) -> Prices:
+def prices_of(network: Network, arrays: PlanArrays) -> Prices:
     priced = np.sort(arrays.by_place["prices"][0])
     every = np.array_equal(priced, np.arange(len(network.places)))
     require(every, "it does not have one price for each place")

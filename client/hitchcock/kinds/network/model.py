@@ -1,24 +1,36 @@
-"""A supply network in scaled integers: what travels, is solved, and results are checked on."""
+"""A supply network in scaled integers, with an array for each column of its two schemas."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.core.fixed_point import ABSENT, Integers, Number, exact_sum, largest, number
+from hitchcock.core.fixed_point import ABSENT, Integers, Mask, Number, exact_sum, largest, number
 from hitchcock.core.names import Place
-
-Mask = NDArray[np.bool_]
-
-PLACE_QUANTITIES = ("supply", "min_supply", "demand", "max_demand", "throughput")
-PLACE_COSTS = ("shortage_cost", "unit_cost")
-COORDINATES = ("latitude", "longitude")
+from hitchcock.core.result_fields import Legend
+from hitchcock.kinds.base import Rounding
+from hitchcock.tables.schemas import LANES, PLACES, Column
+from hitchcock.text import counted
 
 _INFINITY = Decimal("Infinity")
+
+
+class FigureColumn(NamedTuple):
+    """A column of costs or quantities, and the attribute of `Network` that has its table."""
+
+    table: str
+    column: Column
+
+
+FIGURE_COLUMNS = {
+    (schema.noun, column.name): FigureColumn(schema.noun, column)
+    for schema in (PLACES, LANES)
+    for column in schema.scaled_columns
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +125,61 @@ class Network:
         """The factor that turns a lane's cost or profit into a cost."""
         return -1 if self.maximize else 1
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.source_indices.size, self.destination_indices.size
+
+    @property
+    def place_names(self) -> tuple[Place, ...]:
+        return self.places.names
+
+    @property
+    def allow_unbalanced(self) -> bool:
+        return True
+
+    @property
+    def rounding(self) -> Rounding:
+        return Rounding(self.quantity_rounding, self.cost_rounding)
+
+    @property
+    def fault(self) -> None:
+        return None
+
+    @property
+    def workload(self) -> int:
+        return 1000 + 10 * (len(self.places) + len(self.lanes))
+
+    def supplies(self) -> tuple[Number, ...]:
+        return self.quantities(self.places.supply[self.source_indices])
+
+    def demands(self) -> tuple[Number, ...]:
+        return self.quantities(self.places.demand[self.destination_indices])
+
+    def describe(self) -> str:
+        places, lanes = counted(len(self.places), "place"), counted(len(self.lanes), "lane")
+        return f"a network of {places} and {lanes}"
+
+    def values(self, figure: FigureColumn) -> Integers:
+        values: Integers = getattr(getattr(self, figure.table), figure.column.attribute)
+        return values
+
+    def with_values(self, columns: Mapping[FigureColumn, Integers], **others: Any) -> "Network":
+        """Replace some columns and other fields, without a check. The rest are shared."""
+        for table in ("places", "lanes"):
+            own = {f.column.attribute: values for f, values in columns.items() if f.table == table}
+            if own:
+                others[table] = replace(getattr(self, table), **own)
+        return replace(self, **others)
+
+    def label(self, table: str, row: int) -> str:
+        """Name a row after one of its columns, as in "of Hull" or "from Hull to York"."""
+        return f"of {self.places.label(row)}" if table == "places" else self.lane_label(row)
+
+    @property
+    def legend(self) -> Legend:
+        names, decimals = self.places.names, (self.cost_decimals, self.quantity_decimals)
+        return Legend(*decimals, names, names, self.lanes.carriers, is_sparse=True)
+
     @cached_property
     def source_indices(self) -> Integers:
         return np.flatnonzero(self.places.supply)
@@ -162,7 +229,7 @@ class Network:
         """An unlimited quantity is `Decimal("Infinity")`."""
         return tuple(_INFINITY if q == ABSENT else self.quantity(q) for q in values.tolist())
 
-    def open_lanes(self) -> Iterator[tuple[Place, Place, Number, Number | None]]:
+    def open_routes(self) -> Iterator[tuple[Place, Place, Number, Number | None]]:
         lanes, names = self.lanes, self.places.names
         columns = lanes.source, lanes.destination, lanes.costs, lanes.capacities
         for source, destination, cost, limit in zip(*(c.tolist() for c in columns), strict=True):

@@ -5,26 +5,18 @@ other, the way round that the prices assume has nothing left to shift, and a dea
 The cheapest way is a shortest path in the residual graph, with reduced costs as lengths.
 """
 
-from collections.abc import Mapping
-from typing import Literal, NamedTuple
-
 import numpy as np
 
 from hitchcock.core.answers import Status
-from hitchcock.core.fixed_point import ABSENT, Integers, Number
+from hitchcock.core.fixed_point import ABSENT, Integers, Mask, Number
 from hitchcock.core.graphs import Adjacency, components
 from hitchcock.core.names import Place, as_name, listing
+from hitchcock.core.result_fields import ResultFields
 from hitchcock.errors import InputError, Message, Option
-from hitchcock.kinds.network.claims import (
-    NetworkClaim,
-    arrays_for,
-    flows_of,
-    prices_of,
-    shipped_rows,
-)
-from hitchcock.kinds.network.model import Mask, Network
+from hitchcock.kinds.base import Limit, MarginalValues, Where
+from hitchcock.kinds.network.claims import arrays_for, flows_of, prices_of, shipped_rows
+from hitchcock.kinds.network.model import Network
 from hitchcock.kinds.network.verification import verify_network
-from hitchcock.problem import Problem, network_of
 
 
 class Residual:
@@ -33,7 +25,7 @@ class Residual:
     Place `p` is node `p`, and its lanes arrive at node `gate(p)`. The last node is the outside.
     """
 
-    def __init__(self, result: NetworkClaim, network: Network) -> None:
+    def __init__(self, result: ResultFields, network: Network) -> None:
         self.network, self._count = network, len(network.places)
         self.outside = 2 * self._count
         arrays = arrays_for(result, network)
@@ -109,31 +101,10 @@ class Residual:
 _MOST_STEPS, _MOST_SEARCHES = 2_000_000, 20_000
 
 
-class Limit(NamedTuple):
-    """A full lane, a full hub or a lane's minimum that holds the plan back."""
-
-    kind: Literal["lane", "hub", "minimum"]
-    source: Place
-    """The hub itself, for a hub."""
-    destination: Place | None
-    carrier: Place | None
-    limit: Number
-    value: Number
-    """What easing this limit alone would save or earn, for each of the first units."""
-
-
-class MarginalValues(NamedTuple):
-    """How `total_cost` changes with one more unit at one place, when nothing else changes."""
-
-    supply: Mapping[Place, Number]
-    demand: Mapping[Place, Number | None]
-    """None where no plan could meet more demand."""
-
-
-def binding_limits(result: NetworkClaim, problem: Problem, most: int = 10) -> list[Limit]:
+def binding_limits(result: ResultFields, network: Network, most: int = 10) -> list[Limit]:
     """The limits that are worth most, best first. One that is worth nothing alone is left out."""
-    residual = _residual(result, problem)
-    network, reduced = residual.network, residual.reduced_costs
+    residual = _residual(result, network)
+    reduced = residual.reduced_costs
     at_minimum = (reduced > 0) & (network.lanes.minimums > 0)
     # A limit is worth at most its price, so the search can stop when the prices get too low.
     prices = np.concatenate([np.where(at_minimum, reduced, -reduced), residual.prices.of_hubs])
@@ -149,10 +120,10 @@ def binding_limits(result: NetworkClaim, problem: Problem, most: int = 10) -> li
     return [_limit(residual, at, value) for value, at in best]
 
 
-def marginal_values(result: NetworkClaim, problem: Problem) -> MarginalValues:
+def marginal_values(result: ResultFields, network: Network) -> MarginalValues:
     """Exact, where `source_prices` and `destination_prices` may flatter a degenerate plan."""
-    residual = _residual(result, problem)
-    network, price = residual.network, residual.prices.of_places.tolist()
+    residual = _residual(result, network)
+    price = residual.prices.of_places.tolist()
     places, out, back = network.places, *map(residual.distances_with_outside, (True, False))
 
     def of_supply(place: int) -> Number:
@@ -172,26 +143,21 @@ def marginal_values(result: NetworkClaim, problem: Problem) -> MarginalValues:
     )
 
 
-def discount_needed(
-    result: NetworkClaim, problem: Problem, source: Place, destination: Place, carrier: Place | None
-) -> Number | None:
+def discount_needed(result: ResultFields, network: Network, route: Where) -> Number | None:
     """The cost of the cheapest cycle that sends one more unit along the lane.
 
     A lane that pays already, and is not full, needs none.
     """
-    residual = _residual(result, problem)
-    network, lanes = residual.network, residual.network.lanes
-    row = _row_of(network, source, destination, carrier)
+    residual = _residual(result, network)
+    lanes = network.lanes
+    row = _row_of(network, *route[:3])
     if residual.flows.by_lane[row] == lanes.capacities[row]:
         return None
     way_back = residual.distance(residual.gate(lanes.destination[row]), lanes.source[row])
     return None if way_back is None else network.cost(int(residual.reduced_costs[row]) + way_back)
 
 
-def _residual(result: NetworkClaim, problem: Problem) -> Residual:
-    network = network_of(problem)
-    if network is None:
-        raise InputError("This needs a problem that was made with Problem.from_network.")
+def _residual(result: ResultFields, network: Network) -> Residual:
     if result.status != Status.OPTIMAL:
         raise InputError(f"Only an optimal plan has break-even costs. {result.message}")
     verify_network(result, network)
@@ -219,7 +185,9 @@ def _limit(residual: Residual, at: int, value: int) -> Limit:
     return Limit("lane" if is_full else "minimum", *names, flow, network.cost(value))
 
 
-def _row_of(network: Network, source: Place, destination: Place, carrier: Place | None) -> int:
+def _row_of(
+    network: Network, source: Place | None, destination: Place | None, carrier: Place | None
+) -> int:
     lanes, index = network.lanes, network.places.index
     for name in (source, destination):
         if as_name(name) not in index:

@@ -7,14 +7,12 @@ cut, and status 7 by a plan and a cycle.
 
 import numpy as np
 
-from hitchcock.core.answers import Status
-from hitchcock.core.certificates import Lane, NetworkBottleneck
-from hitchcock.core.fixed_point import ABSENT, Integers, exact_dot, spell
-from hitchcock.core.network_answers import COST_PARTS, QUANTITIES_BY_PLACE, NetworkArrays
+from hitchcock.core.answers import Lane, NetworkBottleneck, Status
+from hitchcock.core.fixed_point import ABSENT, Integers, Mask, exact_dot, spell
+from hitchcock.core.result_fields import COST_PARTS, QUANTITIES_BY_PLACE, PlanArrays, ResultFields
 from hitchcock.kinds.claims import Checking, require, scaled, wrong
 from hitchcock.kinds.network.claims import (
     Flows,
-    NetworkClaim,
     Prices,
     arrays_for,
     flows_of,
@@ -23,16 +21,15 @@ from hitchcock.kinds.network.claims import (
     prices_of,
     shipped_rows,
 )
-from hitchcock.kinds.network.cuts import Cut
-from hitchcock.kinds.network.model import Mask, Network
+from hitchcock.kinds.network.model import Network
 
 
-def verify_network(result: NetworkClaim, network: Network) -> None:
+def verify_network(result: ResultFields, network: Network) -> None:
     with Checking():
         _verify(result, network)
 
 
-def _verify(result: NetworkClaim, network: Network) -> None:
+def _verify(result: ResultFields, network: Network) -> None:
     status = Status(result.status)
     if result.total_cost is None:
         stated = any(
@@ -58,7 +55,7 @@ def _verify(result: NetworkClaim, network: Network) -> None:
         _check_bound(result, arrays, network)
 
 
-def _check_description(result: NetworkClaim, network: Network) -> None:
+def _check_description(result: ResultFields, network: Network) -> None:
     require(result.places == network.places.names, "its places differ")
     sides = tuple(result.sources or ()), tuple(result.destinations or ())
     require(sides == (network.sources, network.destinations), "its sources or destinations differ")
@@ -68,7 +65,7 @@ def _check_description(result: NetworkClaim, network: Network) -> None:
     require((result.total_supply, result.total_demand) == totals, "the total quantities differ")
 
 
-def _check_plan(result: NetworkClaim, arrays: NetworkArrays, network: Network) -> None:
+def _check_plan(result: ResultFields, arrays: PlanArrays, network: Network) -> None:
     places, rows = network.places, shipped_rows(network, arrays)
     quantities, costs = arrays.shipments[2:4]
     for row in rows[costs != network.lanes.costs[rows]][:1]:
@@ -87,7 +84,7 @@ def _check_plan(result: NetworkClaim, arrays: NetworkArrays, network: Network) -
             raise wrong(f"the plan's {name} is {spell(total)}, not {stated}")
 
 
-def _check_places(arrays: NetworkArrays, network: Network, flows: Flows) -> Integers:
+def _check_places(arrays: PlanArrays, network: Network, flows: Flows) -> Integers:
     """Check what each place puts in and takes out, and return the unmet demand."""
     places = network.places
     supplied, delivered = arrays.dense("supplied"), arrays.dense("delivered")
@@ -112,7 +109,7 @@ def _check_places(arrays: NetworkArrays, network: Network, flows: Flows) -> Inte
     return unmet
 
 
-def _check_bound(result: NetworkClaim, arrays: NetworkArrays, network: Network) -> None:
+def _check_bound(result: ResultFields, arrays: PlanArrays, network: Network) -> None:
     optimal = result.status == Status.OPTIMAL
     if result.bound is None and not optimal:
         require(not arrays.by_place["prices"].size, "it has prices but no bound")
@@ -161,19 +158,60 @@ def _dual_bound(network: Network, prices: Prices) -> int:
     )
 
 
-def _check_bottleneck(result: NetworkClaim, network: Network) -> None:
+def _check_bottleneck(result: ResultFields, network: Network) -> None:
+    """Add up what the region needs and what it can get, by Hoffman's condition.
+
+    These sums are made place by place and lane by lane, and share nothing with those that the
+    worker makes to state the bottleneck.
+    """
     stated = result.bottleneck
     if not isinstance(stated, NetworkBottleneck):
         raise wrong("it names no places that cannot be served")
     require(stated.side in ("sources", "destinations"), "its bottleneck has no side")
+    is_short = stated.side == "destinations"
+    places, lanes = network.places, network.lanes
     region, hubs = place_mask(network, stated.region), place_mask(network, stated.hubs)
-    cut = Cut(network, stated.side, region, hubs)
-    require(cut.proves_infeasibility, "the places that it names can be served")
-    for name, claimed, found in zip(stated._fields, stated, cut.bottleneck(), strict=True):
-        require(claimed == found, f"its bottleneck is wrong about the {name}")
+    # A full hub's gate, at which its lanes arrive, lies across the border from the hub itself.
+    require((region[hubs] == is_short).all(), "its bottleneck is wrong about the hubs")
+    starts_inside, ends_inside = region[lanes.source], (region ^ hubs)[lanes.destination]
+
+    needs, limits, needy = [], [], set()
+    for place in np.flatnonzero(region).tolist():
+        least = places.least_demand[place] if is_short else places.min_supply[place]
+        needs.append(int(least))
+        limits.append(int(places.supply[place] if is_short else places.most_demand[place]))
+        if least:
+            needy.add(place)
+    full_hubs = {}
+    for hub in np.flatnonzero(hubs).tolist():
+        limits.append(int(places.throughput[hub]))
+        full_hubs[places.names[hub]] = network.quantity(limits[-1])
+    full_lanes, minimums = [], []
+    for lane in np.flatnonzero((starts_inside != ends_inside) & lanes.is_open).tolist():
+        if ends_inside[lane] == is_short:
+            limits.append(int(lanes.capacities[lane]))
+            full_lanes.append(Lane(*network.lane_names(lane), network.quantity(limits[-1])))
+        elif lanes.minimums[lane]:
+            needs.append(int(lanes.minimums[lane]))
+            minimums.append(Lane(*network.lane_names(lane), network.quantity(needs[-1])))
+            needy.add(int(lanes.source[lane] if is_short else lanes.destination[lane]))
+
+    is_proof = ABSENT not in limits and sum(needs) > sum(limits)
+    require(is_proof, "the places that it names can be served")
+    found = {
+        "places": tuple(places.names[place] for place in sorted(needy)),
+        "need": network.quantity(sum(needs)),
+        "reach": network.quantity(sum(limits)),
+        "lanes": tuple(full_lanes),
+        "hubs": full_hubs,
+        "minimums": tuple(minimums),
+        "region": network.names_of(np.flatnonzero(region)),
+    }
+    for name, value in found.items():
+        require(getattr(stated, name) == value, f"its bottleneck is wrong about the {name}")
 
 
-def _check_cycle(result: NetworkClaim, network: Network) -> None:
+def _check_cycle(result: ResultFields, network: Network) -> None:
     if result.cycle is None or not result.cycle.lanes:
         raise wrong("it names no cycle")
     places, lanes = network.places, network.lanes

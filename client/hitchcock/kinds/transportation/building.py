@@ -2,25 +2,25 @@
 
 import numbers
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.core.fixed_point import ABSENT_IN, MAX_DECIMALS, Integers
+from hitchcock.core.fixed_point import ABSENT_IN, Integers
 from hitchcock.core.floats import shares_of
 from hitchcock.core.names import Names, as_name, as_names, label
 from hitchcock.core.scaling import Role, Scaled, as_floats, rescale, scale, shortest
 from hitchcock.errors import InputError, Message, Option
-from hitchcock.kinds.transportation.model import Model, Rounding, route_label, sorted_lanes
+from hitchcock.kinds.base import Rounding
+from hitchcock.kinds.transportation.model import Transportation, route_label, sorted_lanes
 from hitchcock.kinds.transportation.routes import Lanes, Matrix, Routes
-from hitchcock.tables import labelled as tables
-from hitchcock.tables import lane_lists as lane_tables
+from hitchcock.options import MAX_DECIMALS, ProblemOptions
+from hitchcock.tables import labelled, lane_lists
 from hitchcock.tables.columns import is_pandas_frame, is_pandas_series, listed, objects
 from hitchcock.tables.lane_lists import LaneColumns
 
-KINDS = {"supply": "source", "demand": "destination"}
+PLACE_OF = {"supply": "source", "demand": "destination"}
 
 
 class Side(NamedTuple):
@@ -38,11 +38,11 @@ class Side(NamedTuple):
     def in_order_of(self, found: Names) -> "Side":
         """With its final names: those given, or else those `found` on the costs, or its own."""
         labels = self.labels
-        names = self.names or tables.named(found) or tables.named(labels)
+        names = self.names or labelled.named(found) or labelled.named(labels)
         if labels is not None and names is labels and set(labels) == set(range(len(labels))):
             # Labels that are the costs' own row numbers pick those rows, in whatever order.
             names = tuple(range(len(labels)))
-        values = tables.align(self.values, labels, names, self.what)
+        values = labelled.align(self.values, labels, names, self.what)
         return Side(self.what, values, names or None, names or None)
 
     def scaled(self, rounding: Rounding) -> Scaled:
@@ -52,11 +52,11 @@ class Side(NamedTuple):
 
 
 def side_of(data: Any, what: str, names: Any = None) -> Side:
-    return Side(what, *tables.vector(data, what, KINDS[what]), as_names(names, KINDS[what]))
+    return Side(what, *labelled.vector(data, what, PLACE_OF[what]), as_names(names, PLACE_OF[what]))
 
 
 def quantity_role(what: str, names: Names) -> Role:
-    return Role(lambda at: f"The {what} of {label(names, at, KINDS[what])}", kind="weight")
+    return Role(lambda at: f"The {what} of {label(names, at, PLACE_OF[what])}", kind="weight")
 
 
 def normalized(values: NDArray[Any], role: Role, rounding: int | None, what: str) -> Scaled:
@@ -91,41 +91,13 @@ Ends = Callable[[int], tuple[int, int]]
 """The source and destination of the value at a flat position."""
 
 
-@dataclass(frozen=True)
-class Options:
-    sources: Iterable[Any] | None = None
-    destinations: Iterable[Any] | None = None
-    maximize: bool = False
-    allow_unbalanced: bool = False
-    decimals: int | None = None
-    cost_decimals: int | None = None
-    normalize: bool = False
-
-    def __post_init__(self) -> None:
-        for name in ("maximize", "allow_unbalanced", "normalize"):
-            if not isinstance(value := getattr(self, name), int | np.bool_) or value not in (0, 1):
-                raise InputError(Message(Option(name), f" must be True or False, not {value!r}."))
-        for name in ("decimals", "cost_decimals"):
-            count = getattr(self, name)
-            whole = isinstance(count, int | np.integer) and not isinstance(count, bool)
-            if count is not None and not (whole and 0 <= count <= MAX_DECIMALS):
-                fault = f" must be a whole number from 0 to {MAX_DECIMALS}, not {count!r}."
-                raise InputError(Message(Option(name), fault))
-
-    @property
-    def rounding(self) -> Rounding:
-        quantities = None if self.decimals is None else int(self.decimals)
-        costs = quantities if self.cost_decimals is None else int(self.cost_decimals)
-        return Rounding(quantities, costs, bool(self.normalize))
-
-
 class _Draft:
     """Places and quantities, waiting for their routes."""
 
-    def __init__(self, costs: Any, supply: Any, demand: Any, options: Options) -> None:
+    def __init__(self, costs: Any, tables: Mapping[str, Any], options: ProblemOptions) -> None:
         self.options = options
-        self.supply = side_of(supply, "supply", options.sources)
-        self.demand = side_of(demand, "demand", options.destinations)
+        self.supply = side_of(tables["supply"], "supply", tables.get("sources"))
+        self.demand = side_of(tables["demand"], "demand", tables.get("destinations"))
         self.cost_nan = _nan_advice(costs, "close the route")
         self.capacity_nan = ""
 
@@ -134,32 +106,34 @@ class _Draft:
         self.supply, self.demand = self.supply.in_order_of(rows), self.demand.in_order_of(columns)
 
     def known(self, side: Side) -> Names:
-        return side.names or tables.named(side.labels)
+        return side.names or labelled.named(side.labels)
 
-    def aligned(self, table: tables.Table, what: str) -> Any:
-        rows = tables.align(table.values, table.row_labels, self.supply.names, f"{what}' rows")
-        return tables.align(rows, table.column_labels, self.demand.names, f"{what}' columns", 1)
+    def aligned(self, table: labelled.LabelledMatrix, what: str) -> Any:
+        rows = labelled.align(table.values, table.row_labels, self.supply.names, f"{what}' rows")
+        return labelled.align(rows, table.column_labels, self.demand.names, f"{what}' columns", 1)
 
     def ends(self, lanes: LaneColumns, noun: str = "Lane {} names") -> tuple[Integers, Integers]:
         found = []
         for ends, side in ((lanes.source, self.supply), (lanes.destination, self.demand)):
-            at, stray = lane_tables.indices(ends, side.names, side.values.size)
+            at, stray = lane_lists.indices(ends, side.names, side.values.size)
             if stray >= 0:
                 raise InputError(
-                    f"{noun.format(stray)} the unknown {KINDS[side.what]} "
+                    f"{noun.format(stray)} the unknown {PLACE_OF[side.what]} "
                     f"{as_name(ends[stray])!r}. Give it a {side.what}, or correct the name."
                 )
             found.append(at)
         return found[0], found[1]
 
-    def matrix(self, costs: NDArray[Any], capacities: Any) -> Model:
+    def matrix(self, costs: NDArray[Any], capacities: Any) -> Transportation:
         def ends(array: NDArray[Any] | None) -> Ends:
             return lambda position: divmod(position, 1 if array is None else array.shape[1])
 
         limits = self._capacities(capacities, costs.shape)
         return self._finish(Matrix, costs, ends(costs), limits, ends(limits))
 
-    def lanes(self, shape: tuple[int, int], lanes: LaneColumns, capacities: Any = None) -> Model:
+    def lanes(
+        self, shape: tuple[int, int], lanes: LaneColumns, capacities: Any = None
+    ) -> Transportation:
         """The lanes' ends are indices."""
         source, destination, costs, limits = lanes
 
@@ -170,7 +144,7 @@ class _Draft:
             lanes = Lanes(shape, source, destination, costs, capacities)
             return sorted_lanes(lanes, self.supply.names, self.demand.names)
 
-        tables.check_size(max(costs.size, *shape))
+        labelled.check_size(max(costs.size, *shape))
         if capacities is not None:
             if limits is not None:
                 raise InputError("The costs come with capacities. Give the capacities only once.")
@@ -186,15 +160,15 @@ class _Draft:
         if isinstance(given, numbers.Number):
             return np.broadcast_to(np.asarray(given), lanes[0].shape if lanes else shape)
         self.capacity_nan, given = _nan_advice(given, "lift the limit"), listed(given)
-        if tables.is_sparse(given):
+        if labelled.is_sparse(given):
             stored = given.tocoo()
             if not lanes or stored.shape == shape:
                 return _listed_at(stored.shape, (stored.row, stored.col), stored.data, lanes)
-        elif keyed := lane_tables.lanes_among_costs(given, "capacities", self.demand.names):
+        elif keyed := lane_lists.lanes_among_costs(given, "capacities", self.demand.names):
             size = self.supply.values.size, self.demand.values.size
             return _listed_at(size, self.ends(keyed, "The capacities name"), keyed.costs, lanes)
         else:
-            table = self.aligned(tables.table(given, "capacities"), "capacities")
+            table = self.aligned(labelled.table(given, "capacities"), "capacities")
             if not lanes or table.shape == shape:
                 return table[lanes] if lanes else table
         raise InputError(f"The capacities must have the shape of the costs, {shape}.")
@@ -206,9 +180,9 @@ class _Draft:
         cost_ends: Ends,
         capacities: NDArray[Any] | None,
         capacity_ends: Ends,
-    ) -> Model:
+    ) -> Transportation:
         options, names = self.options, (self.supply.names, self.demand.names)
-        rounding, maximize = options.rounding, bool(options.maximize)
+        rounding, maximize = Rounding.of(options), options.maximize
         role = cost_role(names, cost_ends, maximize)._replace(nan_advice=self.cost_nan)
         scaled_costs = scale(costs, role, rounding.costs)
         scaled = [(side.scaled(rounding), side.role) for side in (self.supply, self.demand)]
@@ -218,7 +192,7 @@ class _Draft:
         common = max(quantities.decimals for quantities, _ in scaled)
         supply, demand, *rest = (rescale(quantities, common, role) for quantities, role in scaled)
         limits = next((c for c in rest if (c != ABSENT_IN[c.itemsize]).any()), None)
-        return Model(
+        return Transportation(
             build(scaled_costs.values, limits),
             supply.astype(np.int64),
             demand.astype(np.int64),
@@ -226,15 +200,28 @@ class _Draft:
             common,
             *names,
             maximize,
-            bool(options.allow_unbalanced),
+            options.allow_unbalanced,
             rounding,
         )
 
 
-def from_table(costs: Any, supply: Any, demand: Any, capacities: Any, options: Options) -> Model:
-    costs = listed(costs)
-    draft = _Draft(costs, supply, demand, options)
-    if tables.is_sparse(costs):
+def build(tables: Mapping[str, Any], options: ProblemOptions) -> Transportation:
+    for name in PLACE_OF:
+        if name not in tables:
+            raise InputError(f"The problem has no {name!r}.")
+    if ("costs" in tables) == ("lanes" in tables):
+        raise InputError("The problem must have either 'costs' or 'lanes'.")
+    if "costs" in tables:
+        return _from_table(tables, options)
+    if tables.get("capacities") is not None:
+        raise InputError("With 'lanes', give each capacity as the fourth value of its lane.")
+    return _from_lanes(tables, options)
+
+
+def _from_table(tables: Mapping[str, Any], options: ProblemOptions) -> Transportation:
+    costs, capacities = listed(tables["costs"]), tables.get("capacities")
+    draft = _Draft(costs, tables, options)
+    if labelled.is_sparse(costs):
         if len(costs.shape) != 2:
             raise InputError("The costs must be a table with a row for each source.")
         stored = costs.tocoo()
@@ -242,19 +229,20 @@ def from_table(costs: Any, supply: Any, demand: Any, capacities: Any, options: O
         return draft.lanes(
             stored.shape, LaneColumns(stored.row, stored.col, stored.data), capacities
         )
-    if lanes := lane_tables.lanes_among_costs(costs, "costs", draft.known(draft.demand)):
+    if lanes := lane_lists.lanes_among_costs(costs, "costs", draft.known(draft.demand)):
         return _from_listed_costs(lanes, draft, capacities)
-    table = tables.table(costs, "costs")
+    table = labelled.table(costs, "costs")
     if isinstance(costs, Mapping):
         _refuse_transposed(table.row_labels or (), draft)
     draft.name(*(table[1:3] if table.gives_names else ()))
     return draft.matrix(draft.aligned(table, "costs"), capacities)
 
 
-def from_lanes(lanes: Any, supply: Any, demand: Any, options: Options) -> Model:
-    draft = _Draft(lanes, supply, demand, options)
+def _from_lanes(tables: Mapping[str, Any], options: ProblemOptions) -> Transportation:
+    lanes = tables["lanes"]
+    draft = _Draft(lanes, tables, options)
     draft.name()
-    columns = lane_tables.lane_columns(lanes)
+    columns = lane_lists.lane_columns(lanes)
     shape = draft.supply.values.size, draft.demand.values.size
     return draft.lanes(shape, LaneColumns(*draft.ends(columns), *columns[2:]))
 
@@ -269,7 +257,7 @@ def capacity_role(names: tuple[Names, Names], ends: Ends) -> Role:
     )
 
 
-def _from_listed_costs(lanes: LaneColumns, draft: _Draft, capacities: Any) -> Model:
+def _from_listed_costs(lanes: LaneColumns, draft: _Draft, capacities: Any) -> Transportation:
     """Costs by source and destination. Those that fill the whole table are held as a matrix."""
     seen = [tuple(dict.fromkeys(map(as_name, dict.fromkeys(ends.tolist())))) for ends in lanes[:2]]
     _refuse_transposed(seen[0], draft)
@@ -283,7 +271,7 @@ def _from_listed_costs(lanes: LaneColumns, draft: _Draft, capacities: Any) -> Mo
         if not (draft.known(side) or is_indices or in_order):
             raise InputError(
                 f"The costs go by name, so the {side.what} must too. Give it as a dict from each "
-                f"{KINDS[side.what]}'s name to its {side.what}."
+                f"{PLACE_OF[side.what]}'s name to its {side.what}."
             )
         found.append(None if draft.known(side) or is_indices else names)
     draft.name(*found)

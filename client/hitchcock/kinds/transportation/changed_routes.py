@@ -6,18 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from hitchcock.core.answers import NO_VALUES
 from hitchcock.core.fixed_point import (
     ABSENT,
     ABSENT_IN,
     MAX_VALUE,
+    NO_VALUES,
     Integers,
+    Mask,
     extremes,
     narrow,
+    times,
     widen,
 )
 from hitchcock.errors import InputError
-from hitchcock.kinds.transportation.routes import Block, Lanes, Mask, Matrix, Routes, select
+from hitchcock.kinds.transportation.routes import Block, Lanes, Matrix, Routes, select
 
 NO_EDITS = Block(NO_VALUES, NO_VALUES, NO_VALUES, None)
 
@@ -187,14 +189,6 @@ def _check_room(what: str, span: tuple[int, int], factor: int) -> None:
 def _rows(block: Block, at: Integers | Mask) -> Block:
     limits = None if block.capacities is None else block.capacities[at]
     return Block(block.source[at], block.destination[at], block.costs[at], limits)
-
-
-def times(values: Integers, factor: int) -> Integers:
-    """A 64-bit copy, in which absent values stay absent."""
-    wide = widen(values)
-    if factor != 1:
-        np.multiply(wide, factor, out=wide, where=wide != ABSENT)
-    return wide
 
 
 def _edited(

@@ -1,22 +1,28 @@
-"""A problem with other quantities, or with a few figures changed. It shares its base's routes."""
+"""A transportation problem with some figures changed. It shares its base's routes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.core.fixed_point import Integers, narrow, widen
-from hitchcock.core.names import Names, as_name
+from hitchcock.core.fixed_point import ABSENT, UNROUNDED, Integers, narrow, widen
+from hitchcock.core.names import Names, as_name, positions
 from hitchcock.core.scaling import Role, Scaled, rescale, scale, shortest
 from hitchcock.errors import InputError
+from hitchcock.kinds.base import Change, FiguresByKey, What, Where
 from hitchcock.kinds.transportation import building
-from hitchcock.kinds.transportation.building import KINDS, quantity_role, side_of
+from hitchcock.kinds.transportation.building import PLACE_OF, quantity_role, side_of
 from hitchcock.kinds.transportation.changed_routes import NO_EDITS, ChangedRoutes, changed
-from hitchcock.kinds.transportation.model import Model
-from hitchcock.kinds.transportation.routes import Block, Matrix, Routes
-from hitchcock.tables import lane_lists as lane_tables
+from hitchcock.kinds.transportation.model import Transportation
+from hitchcock.kinds.transportation.routes import Block, Matrix, Routes, chosen, select
+from hitchcock.options import MAX_DECIMALS, ProblemOptions
+from hitchcock.tables import labelled, lane_lists
 from hitchcock.tables.columns import objects
+
+_MOST_ROUTES = 2_000_000
 
 
 class RouteValues(NamedTuple):
@@ -30,7 +36,20 @@ class RouteValues(NamedTuple):
         return int(self.source[at]), int(self.destination[at])
 
 
-def with_quantities(model: Model, supply: Any, demand: Any) -> Model:
+def apply(model: Transportation, change: Change) -> Transportation:
+    rounding = model.rounding.with_decimals(change.decimals, change.cost_decimals)
+    if rounding != model.rounding:
+        model = replace(model, rounding=rounding)
+    if not change.is_whole:
+        return _with_changes(model, change)
+    if change.costs is not None:
+        model = _with_costs(model, change.costs)
+    if change.supply is None and change.demand is None:
+        return model
+    return _with_quantities(model, change.supply, change.demand)
+
+
+def _with_quantities(model: Transportation, supply: Any, demand: Any) -> Transportation:
     """A whole new supply, demand or both. None keeps a side as it is."""
     sides: list[tuple[Scaled, Names]] = []
     for what, data, names in (
@@ -49,7 +68,7 @@ def with_quantities(model: Model, supply: Any, demand: Any) -> Model:
         routes = changed(routes, NO_EDITS, 1, 10 ** (decimals - model.quantity_decimals))
     supply, demand = (
         rescale(scaled, decimals, quantity_role(what, names)).astype(np.int64)
-        for what, (scaled, names) in zip(KINDS, sides, strict=True)
+        for what, (scaled, names) in zip(PLACE_OF, sides, strict=True)
     )
     return replace(
         model,
@@ -62,17 +81,18 @@ def with_quantities(model: Model, supply: Any, demand: Any) -> Model:
     )
 
 
-def with_changes(model: Model, supply: Any, demand: Any, costs: Any, capacities: Any) -> Model:
-    """Only what the four mappings name changes."""
+def _with_changes(model: Transportation, change: Change) -> Transportation:
     if fault := model.size_fault():
         raise InputError(fault)
-    model = _with_some(_with_some(model, "supply", supply), "demand", demand)
-    return with_routes(
-        model, _by_route(model, costs, "costs"), _by_route(model, capacities, "capacities")
-    )
+    model = _with_some(model, "supply", change.supply)
+    model = _with_some(model, "demand", change.demand)
+    costs = _by_route(model, change.costs, "costs")
+    return _with_routes(model, costs, _by_route(model, change.capacities, "capacities"))
 
 
-def with_routes(model: Model, costs: RouteValues | None, capacities: RouteValues | None) -> Model:
+def _with_routes(
+    model: Transportation, costs: RouteValues | None, capacities: RouteValues | None
+) -> Transportation:
     names = model.sources, model.destinations
     if costs is not None:
         role = building.cost_role(names, costs.ends, model.maximize)
@@ -91,19 +111,26 @@ def with_routes(model: Model, costs: RouteValues | None, capacities: RouteValues
     return model
 
 
-def with_costs_times(model: Model, digits: int, shift: int) -> Model:
-    """Every cost multiplied exactly, by `digits / 10**shift`. No cost is copied."""
-    routes = changed(model.routes, NO_EDITS, digits)
-    return replace(model, routes=routes, cost_decimals=model.cost_decimals + shift)
+def with_costs_times(model: Transportation, factor: Decimal) -> Transportation | None:
+    """Keep a factor beside the costs, so that none is copied. None if it has too many decimals."""
+    decimals = max(0, -int(factor.normalize(UNROUNDED).as_tuple().exponent))
+    if model.cost_decimals + decimals > MAX_DECIMALS:
+        return None
+    routes = changed(model.routes, NO_EDITS, int(factor.scaleb(decimals, UNROUNDED)))
+    return replace(model, routes=routes, cost_decimals=model.cost_decimals + decimals)
 
 
-def with_costs(model: Model, costs: Any) -> Model:
+def _with_costs(model: Transportation, costs: Any) -> Transportation:
     """A whole new table of costs, in any form that `Problem` takes. Everything else stays."""
-    options = building.Options(
-        model.sources, model.destinations, model.maximize, cost_decimals=model.rounding.costs
-    )
-    zeros = np.zeros_like(model.supply), np.zeros_like(model.demand)
-    fresh = building.from_table(costs, *zeros, None, options)
+    tables = {
+        "costs": costs,
+        "supply": np.zeros_like(model.supply),
+        "demand": np.zeros_like(model.demand),
+        "sources": model.sources,
+        "destinations": model.destinations,
+    }
+    options = ProblemOptions(maximize=model.maximize, cost_decimals=model.rounding.costs)
+    fresh = building.build(tables, options)
     if fault := fresh.size_fault():
         raise InputError(fault)
     if fresh.routes.has_capacities:
@@ -122,18 +149,14 @@ def with_costs(model: Model, costs: Any) -> Model:
     return replace(model, routes=routes, cost_decimals=fresh.cost_decimals)
 
 
-def _with_some(model: Model, what: str, given: Any) -> Model:
+def _with_some(model: Transportation, what: str, given: Any) -> Transportation:
     """Other quantities at some places of one side."""
-    if given is None or (hasattr(given, "__len__") and not len(given)):
+    if labelled.is_nothing(given):
         return model
-    side, kind = side_of(given, what), KINDS[what]
-    if side.labels is None:
-        raise InputError(
-            f"The {what} must be a mapping from each {kind} that changes to its new {what}. "
-            "To give them all as a list, use with_quantities."
-        )
+    kind = PLACE_OF[what]
+    side = labelled.by_place(given, what, kind)
     names = model.sources if what == "supply" else model.destinations
-    rows = _indices(objects(side.labels), names, getattr(model, what).size, kind, what)
+    rows = _indices(objects(side.labels or ()), names, getattr(model, what).size, kind, what)
     role = quantity_role(what, side.labels)._replace(kind="quantity")
     values, decimals = _beside(
         side.values, role, model.rounding.quantities, model.quantity_decimals
@@ -147,13 +170,13 @@ def _with_some(model: Model, what: str, given: Any) -> Model:
     quantities = getattr(model, what).copy()
     quantities[rows] = values
     if model.rounding.normalize:
-        return with_quantities(
+        return _with_quantities(
             model, *((quantities, None) if what == "supply" else (None, quantities))
         )
     return replace(model, **{what: quantities})
 
 
-def _with_decimals(model: Model, decimals: int) -> Model:
+def _with_decimals(model: Transportation, decimals: int) -> Transportation:
     """The same quantities, held with more decimals."""
     if decimals == model.quantity_decimals:
         return model
@@ -186,23 +209,64 @@ def _current(routes: Routes, wanted: RouteValues) -> Block:
     return view.find(wanted.source, wanted.destination)[0]
 
 
-def _by_route(model: Model, given: Any, what: str) -> RouteValues | None:
-    if given is None or (hasattr(given, "__len__") and not len(given)):
+def _by_route(model: Transportation, given: Any, what: str) -> RouteValues | None:
+    if labelled.is_nothing(given):
         return None
-    lanes = lane_tables.keyed_lanes(given, what)
-    if lanes is None or lanes.capacities is not None:
-        raise InputError(f"The {what} must be a mapping from (source, destination) to one number.")
+    pairs = lane_lists.keyed_figures(given, what)
+    for key, _ in pairs:
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise InputError(f"The {what} go by (source, destination), not by {key!r:.60}.")
+    sources, destinations = (objects(key[end] for key, _ in pairs) for end in (0, 1))
     return RouteValues(
-        _indices(lanes.source, model.sources, model.supply.size, "source", what),
-        _indices(lanes.destination, model.destinations, model.demand.size, "destination", what),
-        lanes.costs,
+        _indices(sources, model.sources, model.supply.size, "source", what),
+        _indices(destinations, model.destinations, model.demand.size, "destination", what),
+        objects(value for _, value in pairs),
     )
 
 
 def _indices(ends: NDArray[Any], names: Names, count: int, kind: str, what: str) -> Integers:
-    found, stray = lane_tables.indices(ends, names, count)
+    found, stray = lane_lists.indices(ends, names, count)
     if stray >= 0:
         raise InputError(
             f"The problem has no {kind} {as_name(ends[stray])!r}, named in the {what}."
         )
     return found
+
+
+def figures(model: Transportation, what: What, where: Where) -> FiguresByKey:
+    sources = model.sources or range(model.supply.size)
+    destinations = model.destinations or range(model.demand.size)
+    found: FiguresByKey = {}
+    for block, is_open in _blocks(model, where):
+        values = (
+            np.where(is_open, block.costs, np.int64(ABSENT)) if what == "cost" else block.limits()
+        )
+        number = model.cost if what == "cost" else model.quantity
+        for i, j, value in zip(*(c.tolist() for c in (*block[:2], values)), strict=True):
+            found[sources[i], destinations[j]] = None if value == ABSENT else number(value)
+        if len(found) > _MOST_ROUTES:
+            raise InputError(
+                f"this changes more than {_MOST_ROUTES:,} routes one by one. Name a source or a "
+                "destination, or change every cost by a percentage."
+            )
+    return found
+
+
+def _blocks(model: Transportation, where: Where) -> Iterator[tuple[Block, bool]]:
+    """A closed route counts only if both of its ends are named."""
+    if where.source is None and where.destination is None:
+        yield from ((block, True) for block in select(model.routes))
+        return
+    ends = [
+        np.arange(count) if place is None else np.array([positions(names, count)[place]])
+        for place, names, count in (
+            (where.source, model.sources, model.supply.size),
+            (where.destination, model.destinations, model.demand.size),
+        )
+    ]
+    source, destination = np.broadcast_arrays(*ends)
+    block, is_open = model.routes.find(source, destination)
+    if where.source is not None and where.destination is not None and not is_open[0]:
+        yield Block(source, destination, block.costs, None), False
+    else:
+        yield chosen(block, is_open), True

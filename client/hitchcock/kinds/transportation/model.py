@@ -1,33 +1,31 @@
-"""A problem in scaled integers: what travels, what is solved and what results are checked on."""
+"""A problem whose sources ship straight to destinations, in scaled integers."""
 
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers, Number, number, spell
+from hitchcock.core.fixed_point import (
+    ABSENT,
+    MAX_VALUE,
+    Integers,
+    Number,
+    number,
+    numbers_of,
+    spell,
+)
 from hitchcock.core.names import Names, Place, label
+from hitchcock.core.result_fields import Legend
 from hitchcock.errors import InputError, Message, Option
+from hitchcock.kinds.base import NO_ROUNDING, Rounding
 from hitchcock.kinds.transportation.locations.routes import check_size_and_costs
 from hitchcock.kinds.transportation.routes import Lanes, Matrix, Routes, select
-
-
-class Rounding(NamedTuple):
-    """How the user asked for numbers to be read. Later changes are read alike."""
-
-    quantities: int | None = None
-    costs: int | None = None
-    """The decimals to round to."""
-    normalize: bool = False
-
-
-NO_ROUNDING = Rounding()
+from hitchcock.text import counted
 
 
 @dataclass(eq=False, slots=True)
-class Model:
+class Transportation:
     """Holds any problem that fits in 64 bits, even one with a `fault`."""
 
     routes: Routes
@@ -65,7 +63,33 @@ class Model:
         """The factor that turns the problem into one of least cost."""
         return -1 if self.maximize else 1
 
-    def with_stored_routes(self) -> "Model":
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.supply.size, self.demand.size
+
+    @property
+    def place_names(self) -> None:
+        return None
+
+    @property
+    def workload(self) -> int:
+        return self.supply.size * self.demand.size
+
+    def supplies(self) -> tuple[Number, ...]:
+        return numbers_of(self.supply.tolist(), self.quantity_decimals)
+
+    def demands(self) -> tuple[Number, ...]:
+        return numbers_of(self.demand.tolist(), self.quantity_decimals)
+
+    def describe(self) -> str:
+        sources, destinations = self.shape
+        return f"{counted(sources, 'source')}, {counted(destinations, 'destination')}"
+
+    @property
+    def legend(self) -> Legend:
+        return Legend(self.cost_decimals, self.quantity_decimals, self.sources, self.destinations)
+
+    def with_stored_routes(self) -> "Transportation":
         """The same problem, with changes to a matrix or to lanes written into a copy of them."""
         if isinstance(self.routes, Matrix | Lanes) or not self.routes.is_stored:
             return self

@@ -9,9 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, extremes, largest, narrow, widen
-
-Mask = NDArray[np.bool_]
+from hitchcock.core.fixed_point import (
+    ABSENT,
+    ABSENT_IN,
+    Integers,
+    Mask,
+    extremes,
+    largest,
+    narrow,
+    widen,
+)
 
 # Routes looked at in one step, which bounds the memory of whole-problem checks.
 _BLOCK = 1 << 16

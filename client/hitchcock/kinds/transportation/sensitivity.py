@@ -7,15 +7,15 @@ residual graph, with reduced costs as lengths.
 
 import numpy as np
 
-from hitchcock.core.answers import ResultArrays, Status
+from hitchcock.core.answers import Status
 from hitchcock.core.fixed_point import Integers, Number, largest
 from hitchcock.core.graphs import Adjacency, components
 from hitchcock.core.names import Names, Place, as_name, positions
+from hitchcock.core.result_fields import PlanArrays, ResultFields
 from hitchcock.errors import InputError
-from hitchcock.kinds.claims import Claim, arrays_for
 from hitchcock.kinds.transportation.changed_routes import cells_of
-from hitchcock.kinds.transportation.model import Model
-from hitchcock.kinds.transportation.verification import verify
+from hitchcock.kinds.transportation.model import Transportation
+from hitchcock.kinds.transportation.verification import arrays_for, verify
 
 _Arcs = tuple[Integers, Integers, Integers]
 """Tails, heads and lengths."""
@@ -27,7 +27,7 @@ class Residual:
     Nodes joined by an arc that can go either way are 0 apart, so they count as one `part`.
     """
 
-    def __init__(self, model: Model, arrays: ResultArrays) -> None:
+    def __init__(self, model: Transportation, arrays: PlanArrays) -> None:
         self._model, self._arrays = model, arrays
         rows = self._rows = model.supply.size
         self.slack = rows + model.demand.size
@@ -35,7 +35,10 @@ class Residual:
         used = model.routes.find(source, destination)[0]
         full = quantity == used.limits()
         self._full_cells = cells_of(used, model.demand.size)[full]
-        unused, unmet = np.flatnonzero(arrays.unused_supply), np.flatnonzero(arrays.unmet_demand)
+        unused, unmet = (
+            np.flatnonzero(arrays.by_place["unused_supply"]),
+            np.flatnonzero(arrays.by_place["unmet_demand"]),
+        )
         keepers = np.concatenate([unused, rows + unmet])
         self.part = components(
             self.slack + 1,
@@ -117,7 +120,7 @@ class Residual:
 
 
 def discount_needed(
-    result: Claim, model: Model, source: Place, destination: Place
+    result: ResultFields, model: Transportation, source: Place | None, destination: Place | None
 ) -> Number | None:
     """The cost of the cheapest cycle that sends one more unit along the route.
 
@@ -146,7 +149,7 @@ def discount_needed(
     return model.cost(model.sign * int(reduced_cost) + way_back)
 
 
-def _index(place: Place, names: Names, count: int, kind: str) -> int:
+def _index(place: Place | None, names: Names, count: int, kind: str) -> int:
     index = positions(names, count).get(as_name(place))
     if index is None:
         raise InputError(f"The problem has no {kind} {place!r}.")

@@ -6,14 +6,25 @@ a lower bound on the cost of every plan, so a plan that costs no more than the b
 Conditions are counted with `count_nonzero`, which on a tiny array is five times as fast as `any`.
 """
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 from numpy import count_nonzero
 
-from hitchcock.core.answers import Bottleneck, ResultArrays, Status
-from hitchcock.core.fixed_point import ABSENT, Integers, exact_dot, exact_sum, largest, spell
-from hitchcock.core.names import Names, label
-from hitchcock.kinds.claims import Checking, Claim, arrays_for, indices, require, wrong
-from hitchcock.kinds.transportation.model import Model
+from hitchcock.core.answers import Bottleneck, Status
+from hitchcock.core.fixed_point import (
+    ABSENT,
+    Integers,
+    Number,
+    exact_dot,
+    exact_sum,
+    largest,
+    spell,
+)
+from hitchcock.core.names import Names, Place, label, positions
+from hitchcock.core.result_fields import PlanArrays, ResultFields, arrays_of
+from hitchcock.kinds.claims import Checking, is_unaltered, require, scaled, wrong
+from hitchcock.kinds.transportation.model import Transportation
 from hitchcock.kinds.transportation.routes import select
 
 # Keeps cost - price - price, and what is left at a place, within 64 bits.
@@ -21,12 +32,12 @@ _MAX_VALUE = 4 * 10**18
 _WITH_PRICES = (Status.OPTIMAL, Status.ITERATION_LIMIT, Status.TIME_LIMIT)
 
 
-def verify(result: Claim, model: Model) -> None:
+def verify(result: ResultFields, model: Transportation) -> None:
     with Checking():
         _verify(result, model)
 
 
-def _verify(result: Claim, model: Model) -> None:
+def _verify(result: ResultFields, model: Transportation) -> None:
     status = Status(result.status)
     if result.total_cost is None:
         left = result.unused_supply or result.unmet_demand
@@ -50,7 +61,7 @@ def _verify(result: Claim, model: Model) -> None:
         _check_solve(result, model)
 
 
-def _check_solve(result: Claim, model: Model) -> None:
+def _check_solve(result: ResultFields, model: Transportation) -> None:
     require(result.status in _WITH_PRICES, "its status cannot arise for this kind of problem")
     require(result.maximize == model.maximize, "one maximises and the other does not")
     arrays = arrays_for(result, model)
@@ -67,7 +78,7 @@ def _check_solve(result: Claim, model: Model) -> None:
         raise wrong(f"the plan is not proved optimal, as the bound is {spell(bound)}")
 
 
-def _check_routes(arrays: ResultArrays, model: Model) -> None:
+def _check_routes(arrays: PlanArrays, model: Transportation) -> None:
     """Each shipment has an open route of its own, at the stated cost and within its capacity."""
     shipments = arrays.shipments
     source, destination, quantity, cost = shipments[0], shipments[1], shipments[2], shipments[3]
@@ -89,19 +100,33 @@ def _check_routes(arrays: ResultArrays, model: Model) -> None:
         raise wrong(f"the route {route} {fault if is_open[at] else 'is closed'}")
 
 
-def _check_places(arrays: ResultArrays, model: Model) -> None:
+def _check_places(arrays: PlanArrays, model: Transportation) -> None:
     """Each place moves its quantity. Only the side with the larger total may keep some."""
     quantity, surplus = arrays.shipments[2], model.total_supply - model.total_demand
     require(exact_sum(quantity) <= _MAX_VALUE, "a shipment's quantity is out of range")
     unused, unmet = model.supply.copy(), model.demand.copy()
     np.subtract.at(unused, arrays.shipments[0], quantity)
     np.subtract.at(unmet, arrays.shipments[1], quantity)
-    _check_left(unused, arrays.unused_supply, surplus > 0, model, model.sources, "source")
-    _check_left(unmet, arrays.unmet_demand, surplus < 0, model, model.destinations, "destination")
+    _check_left(
+        unused, arrays.by_place["unused_supply"], surplus > 0, model, model.sources, "source"
+    )
+    _check_left(
+        unmet,
+        arrays.by_place["unmet_demand"],
+        surplus < 0,
+        model,
+        model.destinations,
+        "destination",
+    )
 
 
 def _check_left(
-    left: Integers, reported: Integers, may_keep: bool, model: Model, names: Names, kind: str
+    left: Integers,
+    reported: Integers,
+    may_keep: bool,
+    model: Transportation,
+    names: Names,
+    kind: str,
 ) -> None:
     if not count_nonzero(left) and not count_nonzero(reported):
         return
@@ -113,7 +138,7 @@ def _check_left(
     require(np.array_equal(left, reported), "what it reports as left over differs from the plan")
 
 
-def _dual_bound(arrays: ResultArrays, model: Model) -> int:
+def _dual_bound(arrays: PlanArrays, model: Transportation) -> int:
     """The limit that the result's prices put on the total of every plan."""
     surplus = model.total_supply - model.total_demand
     at_source, at_destination = arrays.source_prices, arrays.destination_prices
@@ -137,7 +162,7 @@ def _dual_bound(arrays: ResultArrays, model: Model) -> int:
     return bound
 
 
-def _check_bottleneck(result: Claim, model: Model) -> None:
+def _check_bottleneck(result: ResultFields, model: Transportation) -> None:
     if not isinstance(result.bottleneck, Bottleneck):
         raise wrong("it names no places that cannot be served")
     side, places, stated_need, stated_reach = result.bottleneck
@@ -147,7 +172,7 @@ def _check_bottleneck(result: Claim, model: Model) -> None:
     surplus = model.total_supply - model.total_demand
     require(surplus >= 0 if inward else surplus <= 0, f"the {side} need not be served in full")
     inside = np.zeros(own.size, bool)
-    inside[indices(places, model.destinations if inward else model.sources, own.size)] = True
+    inside[_indices(places, model.destinations if inward else model.sources, own.size)] = True
     require(inside.sum() == len(places), "its bottleneck repeats a place")
 
     # Each place on the other side can pass on no more than it has, nor than its routes carry.
@@ -163,3 +188,46 @@ def _check_bottleneck(result: Claim, model: Model) -> None:
     if (need, reach) != (stated_need, stated_reach):
         raise wrong(f"its places need {spell(need)} and can move {spell(reach)}")
     require(need > reach, "the places that it names can be served")
+
+
+def arrays_for(result: ResultFields, model: Transportation) -> PlanArrays:
+    """Return the result's own arrays if they fit the model, or else make them from its fields."""
+    arrays = arrays_of(result)
+    if arrays is not None and arrays.legend == model.legend and is_unaltered(result, arrays):
+        return arrays
+    rows, columns = model.supply.size, model.demand.size
+    starts, ends, quantities, costs = list(zip(*result.shipments, strict=True)) or [()] * 4
+    shipments = (
+        _indices(starts, model.sources, rows),
+        _indices(ends, model.destinations, columns),
+        scaled(quantities, model.quantity_decimals, "quantity"),
+        scaled(costs, model.cost_decimals, "unit cost"),
+    )
+    left_over = {
+        "unused_supply": _by_place(result.unused_supply, model.sources, rows, model),
+        "unmet_demand": _by_place(result.unmet_demand, model.destinations, columns, model),
+    }
+    return PlanArrays(
+        np.array(shipments, np.int64),
+        scaled(result.source_prices, model.cost_decimals, "price"),
+        scaled(result.destination_prices, model.cost_decimals, "price"),
+        left_over,
+        model.legend,
+    )
+
+
+def _by_place(
+    left: Mapping[Place, Number], names: Names, count: int, model: Transportation
+) -> Integers:
+    quantities = scaled(list(left.values()), model.quantity_decimals, "quantity left over")
+    require(quantities.all(), "it reports a quantity of 0 as left over")
+    values = np.zeros(count, np.int64)
+    values[_indices(list(left), names, count)] = quantities
+    return values
+
+
+def _indices(places: Sequence[Place], names: Names, count: int) -> list[int]:
+    try:
+        return list(map(positions(names, count).__getitem__, places))
+    except KeyError as error:
+        raise wrong(f"the problem has no place {error}") from None

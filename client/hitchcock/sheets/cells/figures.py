@@ -16,11 +16,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.log import Offer, option
 from hitchcock.tables.numerals import CLOSED, is_ambiguous, readings
 from hitchcock.tables.vocabulary import CURRENCY
-from hitchcock.text import counted
+from hitchcock.text import counted, quoted
 
 Array = NDArray[Any]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hitchcock.errors import Message
 from hitchcock.sheets.log import Log, Offer, Part, Refusal
 from hitchcock.tables.vocabulary import name_key
-from hitchcock.text import counted, listed
+from hitchcock.text import counted, listed, quoted
 
 LAST_ROW = 10**9
 
@@ -197,7 +197,3 @@ class Grid:
     def transposed(self) -> "Grid":
         rows = [list(column) for column in zip_longest(*self.rows, fillvalue="")]
         return replace(self, rows=rows, turned=True)
-
-
-def quoted(text: str) -> str:
-    return repr(text if len(text) <= 40 else text[:37] + "...")

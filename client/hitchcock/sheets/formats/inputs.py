@@ -9,13 +9,13 @@ from typing import IO, Any, NamedTuple, Protocol
 
 from hitchcock.core.envelope import unpack
 from hitchcock.errors import InputError
-from hitchcock.files.readers.assembly.maps import is_json, is_msgpack, parse_json
 from hitchcock.settings import Settings
 from hitchcock.sheets.cells.delimited_text import text_grid
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.formats.data_frames import data_frame_grid
 from hitchcock.sheets.formats.dimacs import is_dimacs, parse_dimacs
 from hitchcock.sheets.formats.encodings import decode, refuse_other_languages
+from hitchcock.sheets.formats.maps import is_json, is_msgpack, parse_json
 from hitchcock.sheets.formats.workbook import Workbook
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log

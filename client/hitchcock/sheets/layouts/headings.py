@@ -1,45 +1,62 @@
 """The header of a list, such as one of lanes or of supplies: which column holds what."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.errors import InputError, Option
+from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log, Offer, Refusal, column_offer, option
+from hitchcock.tables.matching import Candidates, Choice, Headings, candidates
 from hitchcock.tables.numerals import is_number
+from hitchcock.tables.schemas import Schema
 from hitchcock.tables.vocabulary import heading_role
-from hitchcock.text import listed
-
-Meaning = Callable[[str], tuple[str, int]]
-"""A heading's role, and how sure that is."""
+from hitchcock.text import quoted
 
 _HEADER_ROWS = 40
 _WIDEST_LIST = 200
 
 
 @dataclass
-class Header:
+class Header(Headings):
+    """A row of a grid, taken as a table's headings. It is -1 for a table that has none."""
+
     grid: Grid
     row: int
-    candidates: dict[str, list[int]]
-    """For each role, the columns whose headings suggest it most surely."""
+    chosen: Mapping[str, int] = field(default_factory=dict)
+    candidates: Candidates = field(default_factory=dict)
+    """What the headings suggest, by which a table is recognised before it is matched."""
+    rows: Sequence[int] | None = None
+    """The rows of its cells, if they are not all those below it."""
 
-    def column(self, role: str) -> int | None:
-        """The one column with a role. Several are ambiguous."""
-        columns = self.candidates.get(role, [])
-        if len(columns) > 1:
-            grid = self.grid
-            headings = [
-                f"{quoted(grid.cell(self.row, c))} in {grid.address(self.row, c)}" for c in columns
-            ]
-            raise grid.error(
-                f"{listed(headings)} could each be the {role}. Keep one of them.",
-                offers=self.offers(role, columns),
-            )
-        return columns[0] if columns else None
+    def __post_init__(self) -> None:
+        self.texts = self.grid.rows[self.row] if self.row >= 0 else []
+
+    def cells(self, column: int) -> Iterator[str]:
+        rows = range(self.row + 1, len(self.grid.rows)) if self.rows is None else self.rows
+        return (self.grid.cell(row, column) for row in rows)
+
+    def label(self, column: int) -> str:
+        return f"{quoted(self.texts[column])} in {self.grid.address(self.row, column)}"
+
+    def error(
+        self,
+        fault: str,
+        at: int | None = None,
+        choices: Sequence[Choice] = (),
+        options: Sequence[Option] = (),
+    ) -> InputError:
+        offers = [offer for role, column in choices for offer in self.offers(role, [column])]
+        offers += [Offer({each.keyword: each.value}) for each in options]
+        if at is None:
+            return self.grid.error(fault, offers=offers)
+        return self.grid.error_at(self.row, at, fault, offers=offers)
+
+    def report(self, error: InputError) -> None:
+        self.grid.log.add_fault(error)
 
     def logged(self, log: Log) -> "Header":
-        return Header(self.grid.logged(log), self.row, self.candidates)
+        return replace(self, grid=self.grid.logged(log))
 
     def offers(self, role: str, columns: Iterable[int]) -> list[Offer]:
         """An offer to take each of these columns for a role."""
@@ -54,35 +71,20 @@ class Header:
 
 
 def possible_headers(
-    grid: Grid, hints: Hints, roles: Collection[str], meaning: Meaning = heading_role
+    grid: Grid, hints: Hints, schema: Schema, roles: Collection[str]
 ) -> Iterator[Header]:
-    """The rows near the top that have no number, with the user's choice of `roles` applied."""
+    """Give the rows near the top that have few numbers, with the user's choice of `roles`."""
     for row, cells in enumerate(grid.rows[:_HEADER_ROWS]):
-        if len(cells) <= _WIDEST_LIST and sum(map(is_number, cells)) <= len(cells) // 4:
-            chosen = {
-                role: grid.find_column(wanted, row)
-                for role, wanted in hints.columns.items()
-                if role in roles
-            }
-            candidates = _candidates(cells, chosen.values(), meaning)
-            candidates |= {role: [c] for role, c in chosen.items() if c is not None}
-            yield Header(grid, row, candidates)
+        if len(cells) > _WIDEST_LIST or sum(map(is_number, cells)) > len(cells) // 4:
+            continue
+        chosen = {}
+        for role, wanted in hints.columns.items():
+            column = grid.find_column(wanted, row) if role in roles else None
+            if column is not None:
+                chosen[role] = column
+        yield Header(grid, row, chosen, candidates(schema, cells, chosen))
 
 
 def no_such_column(grid: Grid, role: str, wanted: str) -> Refusal:
     chosen = option("columns", {role: wanted})
     return grid.error(f"it has no column {quoted(wanted)}, which ", chosen, " names.")
-
-
-def _candidates(
-    cells: list[str], taken: Collection[int | None], meaning: Meaning
-) -> dict[str, list[int]]:
-    meanings = {at: meaning(cell) for at, cell in enumerate(cells) if at not in taken}
-    surest: dict[str, int] = {}
-    for role, sureness in meanings.values():
-        surest[role] = max(sureness, surest.get(role, 0))
-    return {
-        role: [at for at, found in meanings.items() if found == (role, sureness)]
-        for role, sureness in surest.items()
-        if role
-    }

@@ -1,5 +1,7 @@
 """A list of lanes: its header, and a row for each open route, perhaps with quantities."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from math import inf
 
@@ -7,38 +9,37 @@ import numpy as np
 
 from hitchcock.errors import InputError
 from hitchcock.sheets.cells.figures import CAPACITY, COST, Array, FigureKind, read_figures
-from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import LANE_ROLES, ROLES, Hints
-from hitchcock.sheets.layouts.headings import Header, Meaning, possible_headers
+from hitchcock.sheets.layouts.headings import Header, possible_headers
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
 from hitchcock.sheets.log import Offer, option
-from hitchcock.tables.numerals import is_figure, is_number, is_word, rough
+from hitchcock.tables.matching import ENDS, match, minimum_column
+from hitchcock.tables.numerals import is_figure, is_number, is_word
+from hitchcock.tables.schemas import (
+    CAPACITY_LIST,
+    LANE_LIST,
+    LANE_LIST_WITH_QUANTITIES,
+    LANES,
+    Schema,
+)
 from hitchcock.tables.vocabulary import (
     CURRENCY,
-    heading_role,
-    is_distance,
-    is_per_distance,
     is_profit,
     label_role,
     loose_key,
     name_key,
-    network_lane_role,
 )
-from hitchcock.text import listed
-
-ENDS = ("source", "destination")
+from hitchcock.text import listed, quoted
 
 
 def find_lanes_header(
-    grid: Grid, hints: Hints, value: str | None = "cost", meaning: Meaning = heading_role
+    grid: Grid, hints: Hints, value: str | None = "cost", schema: Schema = LANE_LIST
 ) -> Header | None:
     """The row that heads a source, a destination and, unless it is None, a `value`."""
     found = None
-    for header in possible_headers(grid, hints, LANE_ROLES, meaning):
+    for header in possible_headers(grid, hints, schema, LANE_ROLES):
         roles = header.candidates
-        for end in ENDS:
-            if end not in roles and roles.get("end"):
-                roles[end] = [roles["end"].pop(0)]
         if not all(role in roles for role in (*ENDS, value or "source")):
             continue
         if _heads_tableau(header):
@@ -102,21 +103,7 @@ def plain_lanes_header(grid: Grid, hints: Hints, *, with_lists: bool) -> Header 
         return None
     taken = [f"{role} from {grid.column_name(column)}" for role, column in columns.items()]
     grid.note(f"took the {listed(taken, len(ROLES))}; to choose others, pass ", option("columns"))
-    return Header(grid, rows[0] - 1, {role: [column] for role, column in columns.items()})
-
-
-def refuse_rate_by_distance(header: Header) -> None:
-    """A cost per mile says nothing of a lane until it is multiplied by the lane's miles."""
-    grid, column = header.grid, header.column("cost")
-    headings = grid.rows[header.row]
-    if column is not None and is_per_distance(headings[column]) and any(map(is_distance, headings)):
-        raise grid.error_at(
-            header.row,
-            column,
-            f"{quoted(headings[column])} is not the cost of a whole lane. Add a column headed Cost "
-            "that multiplies it by the distance.",
-            offers=header.offers("cost", [column]),
-        )
+    return Header(grid, rows[0] - 1, columns)
 
 
 _NO_PLACE = frozenset({"", "Total", "TOTAL", "total"})
@@ -124,8 +111,7 @@ _NO_PLACE = frozenset({"", "Total", "TOTAL", "total"})
 
 def read_lanes(header: Header, kind: FigureKind = COST) -> ParsedCosts:
     grid = header.grid
-    roles = ROLES if kind is COST else (*ENDS, kind.noun)
-    columns = {role: at for role in roles if (at := header.column(role)) is not None}
+    columns, unused = match(LANE_LIST_WITH_QUANTITIES if kind is COST else CAPACITY_LIST, header)
     fill_down(header, columns, kind.noun)
     rows = lane_rows(header, columns, kind.noun)
     sources, source_of = _side(header, rows, columns, "source", "supply")
@@ -143,23 +129,16 @@ def read_lanes(header: Header, kind: FigureKind = COST) -> ParsedCosts:
         table.capacities = read_figures(grid, lanes, [columns["capacity"]], CAPACITY)[:, 0]
         table.layout += f" and capacity from {header.origin(columns['capacity'])}"
     if header.row >= 0:
-        _note_other_columns(table, header, lanes, columns)
+        _note_other_columns(table, replace(header, rows=lanes), unused)
         table.profits = is_profit(grid.cell(header.row, columns[kind.noun]))
     return table
 
 
-def _note_other_columns(
-    table: ParsedCosts, header: Header, lanes: list[int], columns: dict[str, int]
-) -> None:
-    grid, headings = header.grid, header.grid.rows[header.row]
-    unused = [column for column in grid.filled(header.row) if column not in columns.values()]
-    _refuse_mixed_currencies(header, lanes, unused)
-    grid.note_unused(unused, header.row)
-    roles = {at: network_lane_role(headings[at])[0] for at in grid.filled(header.row)}
-    table.minimums = any(
-        any(map(rough, grid.column(at, lanes))) for at in unused if roles[at] == "minimum"
-    )
-    vague = [at for at in unused if roles[at] in ("", "quantity")]
+def _note_other_columns(table: ParsedCosts, header: Header, unused: list[int]) -> None:
+    _refuse_mixed_currencies(header, header.rows or (), unused)
+    header.grid.note_unused(unused, header.row)
+    table.minimums = minimum_column(header, unused) is not None
+    vague = [at for at in unused if LANES.meaning_of(header.texts[at])[0] in ("", "quantity")]
     # A source's capacity is its supply.
     spare = {"supply": sorted(vague + header.candidates.get("capacity", [])), "demand": vague}
     table.offers = {noun: header.offers(noun, found) for noun, found in spare.items()}
@@ -183,7 +162,7 @@ def fill_down(header: Header, columns: dict[str, int], value: str) -> None:
         grid.note(f"took an empty cell in {grid.column_name(outer)} as the name above it")
 
 
-def _refuse_mixed_currencies(header: Header, rows: list[int], columns: list[int]) -> None:
+def _refuse_mixed_currencies(header: Header, rows: Sequence[int], columns: list[int]) -> None:
     grid = header.grid
     for column in columns:
         cells = grid.column(column, rows)

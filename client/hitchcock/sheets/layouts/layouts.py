@@ -14,7 +14,6 @@ from hitchcock.sheets.layouts.lanes import (
     plain_lanes_header,
     read_lanes,
     refuse_lanes_without_cost,
-    refuse_rate_by_distance,
 )
 from hitchcock.sheets.layouts.orders import Numbers, likeliest_orders, line_of
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts
@@ -36,8 +35,6 @@ def read_costs(grid: Grid, sizes: Sizes, hints: Hints) -> ParsedCosts:
         hints = replace(hints, layout="lanes")
     if hints.layout in (None, "lanes"):
         header = find_lanes_header(grid, hints)
-        if header and "cost" not in hints.columns:
-            refuse_rate_by_distance(header)
         if header := header or plain_lanes_header(grid, hints, with_lists=None not in sizes):
             return read_lanes(header)
         refuse_lanes_without_cost(grid, hints)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from math import isclose
 
 from hitchcock.sheets.cells.figures import Array
-from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.log import Offer
-from hitchcock.tables.vocabulary import name_key
+from hitchcock.text import quoted
 
 
 @dataclass
@@ -50,7 +50,7 @@ class ParsedCosts:
         self.grid.note("the rows are the destinations and the columns the sources")
 
 
-def read_names(grid: Grid, cells: Sequence[tuple[int, int]], kind: str) -> list[str]:
+def names_in_cells(grid: Grid, cells: Sequence[tuple[int, int]], kind: str) -> list[str]:
     """The names in some cells, each of which must have its own."""
     seen: dict[str, tuple[int, int]] = {}
     for cell in cells:
@@ -61,12 +61,3 @@ def read_names(grid: Grid, cells: Sequence[tuple[int, int]], kind: str) -> list[
             twice = f"the {kind} {quoted(name)} is also in {grid.address(*first)}."
             grid.fault_at(*cell, f"{twice} Give each its own name.")
     return [grid.cell(*cell) for cell in cells]
-
-
-def positions_of(names: Sequence[str], among: Sequence[str]) -> list[int]:
-    """Where each name stands among others, whatever its case and spacing. -1 if it is absent."""
-    exact = {name: at for at, name in enumerate(among)}
-    if all(name in exact for name in names):
-        return [exact[name] for name in names]
-    loose = {name_key(name): at for name, at in exact.items()}
-    return [exact.get(name, loose.get(name_key(name), -1)) for name in names]

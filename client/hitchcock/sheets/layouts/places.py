@@ -1,17 +1,25 @@
 """A table with a row for each place: those of a network, or sources or destinations on a map."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from hitchcock.options import ProblemOptions
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import PLACE_ROLES, Hints
 from hitchcock.sheets.layouts.headings import Header, possible_headers
 from hitchcock.sheets.layouts.lanes import find_lanes_header
-from hitchcock.tables.numerals import is_number, is_units
+from hitchcock.sheets.layouts.named_columns import check_lengths, read_columns
+from hitchcock.sheets.layouts.quantities import OTHER
+from hitchcock.tables.matching import match
+from hitchcock.tables.numerals import is_number, is_units, rough
+from hitchcock.tables.reading import Table
+from hitchcock.tables.schemas import ANY_PLACES, PLACES, QUANTITY_LISTS, located_schema
 from hitchcock.tables.vocabulary import heading_terms, name_key, place_role
 
 NAMES = ("name", "id")
-_ONLY_IN_NETWORKS = ("min_supply", "max_demand", "shortage_cost", "unit_cost", "throughput")
+_ONLY_IN_NETWORKS = [
+    column.name for column in PLACES.scaled_columns if column.name not in QUANTITY_LISTS
+]
 _TOTALS = ("total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt")
 
 
@@ -42,20 +50,15 @@ def find_places(
 
     Unless the user has made it `certain`, the headings of a lane list rule it out.
     """
-    headers = possible_headers(grid, hints, roles, place_role)
+    headers = possible_headers(grid, hints, ANY_PLACES, roles)
     header = max(headers, key=lambda header: _known(header, hints), default=None)
     if header is None or not _known(header, hints):
         return None
-    candidates = header.candidates
     if not certain and find_lanes_header(grid, Hints()) and not _is_located(header):
         return None
-    if not candidates.keys() & set(NAMES):
-        # Whatever its heading, the first column with no other role names the places.
-        taken = {column for columns in candidates.values() for column in columns}
-        first = grid.filled(min(header.row + 1, len(grid.rows) - 1))[:1]
-        candidates |= {"name": first} if first[0] not in taken else {}
-    rows = range(header.row + 1, len(grid.rows))
-    return PlaceList(header, [row for row in rows if not _is_remark(header, row)])
+    below = range(header.row + 1, len(grid.rows))
+    rows = [row for row in below if not _is_remark(header, row)]
+    return PlaceList(replace(header, rows=rows), rows)
 
 
 def _is_located(header: Header) -> bool:
@@ -70,7 +73,9 @@ def _is_located(header: Header) -> bool:
 def _known(header: Header, hints: Hints) -> int:
     """How many roles the headings themselves give, or the user gives by heading."""
     cells = header.grid.rows[header.row]
-    known = sum(bool(place_role(cell)[0]) or cell in hints.columns.values() for cell in cells)
+    known = sum(
+        bool(ANY_PLACES.meaning_of(cell)[0]) or cell in hints.columns.values() for cell in cells
+    )
     return known if len(header.grid.filled(header.row)) > 1 or len(cells) == 1 else 0
 
 
@@ -84,3 +89,48 @@ def _is_remark(header: Header, row: int) -> bool:
     names = [header.grid.cell(row, at) for role in NAMES for at in header.candidates.get(role, [])]
     units = row == header.row + 1 and is_units([*names[:1], *cells])
     return sentence or units or cells == header.grid.rows[header.row]
+
+
+_DEGREES, _PLANE = {"latitude", "longitude"}, {"x", "y"}
+
+
+def located_places(grid: Grid, hints: Hints, noun: str | None = None) -> PlaceList | None:
+    """With a `noun`, a column that the user chose for the other quantity is not looked for."""
+    roles = [role for role in PLACE_ROLES if noun is None or role != OTHER[noun]]
+    places = find_places(grid, hints, roles, certain=True)
+    located = places and any(axes <= {*places.roles} for axes in (_DEGREES, _PLANE))
+    return places if located else None
+
+
+def quantities_in(*tables: PlaceList) -> set[str]:
+    """Which of "supply" and "demand" some tables have. A capacity counts as a supply."""
+    found = {noun for table in tables for noun in OTHER if noun in table.roles}
+    plants = (table for table in tables if "demand" not in table.roles)
+    return found | {"supply" for table in plants if "capacity" in table.roles}
+
+
+def read_locations(
+    places: PlaceList, noun: str, options: ProblemOptions, *, shared: bool = False
+) -> tuple[Table, str]:
+    """The table, and where its quantities are. In a `shared` table, only some rows have them."""
+    header, grid = places.header, places.grid
+    schema = located_schema(noun, options.unit_on_globe)
+    matched = match(schema, header)
+    columns = matched.columns
+    check_lengths(header, places.rows)
+    grid.note_skipped(set(range(len(grid.rows))) - {header.row, *places.rows})
+    rows = places.rows
+    if shared:
+        for other in header.candidates.get(OTHER[noun], ()):
+            rows = [row for row in rows if _is_on_side(grid, row, columns[noun], other)]
+    others = (OTHER[noun], "rate", "base_cost") if shared else ()
+    elsewhere = [at for role in others for at in header.candidates.get(role, [])]
+    table = read_columns(schema, header, rows, matched, elsewhere=elsewhere)
+    return table, header.origin(columns[noun])
+
+
+def _is_on_side(grid: Grid, row: int, own: int, other: int) -> bool:
+    """A place with neither quantity is on both sides, where an empty cell is then a fault."""
+    cell, beside = grid.cell(row, own), grid.cell(row, other)
+    unused = cell in ("", "-") or (is_number(cell) and not rough(cell))
+    return not unused or (not rough(beside) and (is_number(cell) or not is_number(beside)))

@@ -8,13 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hitchcock.sheets.cells.figures import Array, FigureKind, read_figures
-from hitchcock.sheets.cells.grid import Area, Grid, quoted
+from hitchcock.sheets.cells.grid import Area, Grid
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.layouts.headings import Header, no_such_column, possible_headers
-from hitchcock.sheets.layouts.parsed_costs import ParsedSide, positions_of, read_names
+from hitchcock.sheets.layouts.parsed_costs import ParsedSide, names_in_cells
 from hitchcock.sheets.log import column_offer
+from hitchcock.tables.matching import match, name_columns
 from hitchcock.tables.numerals import is_figure, is_number, is_units, is_word, rough
-from hitchcock.tables.vocabulary import heading_role, label_role
+from hitchcock.tables.schemas import QUANTITY_LISTS
+from hitchcock.tables.vocabulary import heading_role, label_role, positions_of
+from hitchcock.text import quoted
 
 PLACE = {"supply": "source", "demand": "destination"}
 """The kind of place that has each quantity."""
@@ -47,7 +50,9 @@ class QuantityList:
         side = ParsedSide(len(self.rows), None, self.values, f"{self.origin} of {where}")
         if self.name_columns and (self.matches(known) or not self.names_are_nearby):
             column = max(self.name_columns, key=lambda column: self._matches(column, known))
-            side.names = read_names(grid, [(row, column) for row in self.rows], PLACE[self.noun])
+            side.names = names_in_cells(
+                grid, [(row, column) for row in self.rows], PLACE[self.noun]
+            )
         return side
 
 
@@ -58,22 +63,24 @@ def read_list(grid: Grid, noun: str, hints: Hints) -> QuantityList:
     if header is None and _runs_across(grid):
         grid = _turned(grid, noun)
         header = find_list_header(grid, noun, hints)
-    column = header.column(noun) if header else None
-    start = header.row + 1 if header else 0
-    if column is None:
+    if header is None:
         start, column = _only_column(grid, noun, hints)
+    else:
+        start, column = header.row + 1, match(QUANTITY_LISTS[noun], header).columns[noun]
     rows = _own_side(grid, _list_rows(grid, start, column, header), noun)
     if not rows:
         raise grid.error(f"there is no {noun} in {grid.column_name(column)}.")
     values = read_figures(grid, rows, [column], FigureKind(noun))[:, 0]
     origin = header.origin(column) if header else grid.column_name(column)
-    return QuantityList(grid, noun, rows, values, _name_columns(grid, rows, column, header), origin)
+    body = Header(grid, header.row if header else -1, rows=rows)
+    names = name_columns(body, noun, column, len(grid.rows[rows[0]]))
+    return QuantityList(grid, noun, rows, values, names, origin)
 
 
 def find_list_header(grid: Grid, noun: str, hints: Hints) -> Header | None:
     """The last row above the figures that heads a column as `noun`, or as some quantity."""
     found = None
-    for header in possible_headers(grid, hints, [noun]):
+    for header in possible_headers(grid, hints, QUANTITY_LISTS[noun], [noun]):
         roles = header.candidates
         vague = ("quantity",) if OTHER[noun] in roles else ("capacity", "quantity")
         role = next((role for role in (noun, *vague) if role in roles), None)
@@ -85,7 +92,7 @@ def find_list_header(grid: Grid, noun: str, hints: Hints) -> Header | None:
         if any(map(is_number, beside)) or not any(map(is_number, below)):
             continue
         if found is None or role == noun:
-            found = Header(grid, header.row, roles | {noun: roles[role]})
+            found = header
         if is_number(below[0]):
             break
     return found
@@ -194,16 +201,6 @@ def _is_unlabelled_total(grid: Grid, rows: list[int], column: int) -> bool:
     *values, last = map(rough, grid.column(column, rows))
     named = len(grid.filled(rows[0])) > 1
     return named and grid.filled(rows[-1]) == [column] and bool(np.isclose(sum(values), last))
-
-
-def _name_columns(grid: Grid, rows: list[int], column: int, header: Header | None) -> list[int]:
-    """The columns that could name the places, likeliest first."""
-    roles = header.candidates if header else {}
-    headed = [at for role in (*PLACE.values(), "end") for at in roles.get(role, [])]
-    others = [at for at in grid.filled(rows[0]) if at != column]
-    wordy = [at for at in others if is_word(grid.cell(rows[0], at))]
-    numbered = [at for at in others if at < column]
-    return [at for at in dict.fromkeys(headed + wordy + numbered) if at in others]
 
 
 _SEARCHED_ROWS = _SEARCHED_COLUMNS = 300

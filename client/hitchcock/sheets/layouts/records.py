@@ -5,8 +5,10 @@ from decimal import Decimal
 
 from hitchcock.errors import InputError
 from hitchcock.sheets.cells.figures import FigureKind, read_figures
-from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.cells.grid import Grid
+from hitchcock.sheets.layouts.headings import Header
 from hitchcock.sheets.log import Log, Part
+from hitchcock.text import quoted
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Records:
     headings: list[str]
     rows: list[dict[str, Cell]]
     """Each has a cell, perhaps an empty one, for every heading."""
+    header: Header
 
 
 def read_records(grid: Grid) -> Records:
@@ -69,4 +72,4 @@ def read_records(grid: Grid) -> Records:
             cell = quoted(grid.cell(row, stray[0]))
             grid.fault_at(row, stray[0], f"{cell} is under no heading. {advice}")
     records = [{h: Cell(grid, row, column) for h, column in columns.items()} for row in rows]
-    return Records(grid.name, list(columns), records)
+    return Records(grid.name, list(columns), records, Header(grid, header))

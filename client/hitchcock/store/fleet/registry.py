@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from hitchcock.options import DEFAULT_QUEUE
 from hitchcock.store import keys
 from hitchcock.store.connection import Store
 from hitchcock.store.fleet.counters import Increments
-from hitchcock.store.jobs.messages import DEFAULT_QUEUE
 from hitchcock.store.jobs.records import moment
 from hitchcock.store.scripts import Script
 
@@ -37,6 +37,7 @@ class WorkerInfo:
         version: The release of Hitchcock that it runs.
         started: When it joined the fleet, by Redis's clock.
         seen: When it was last heard from.
+        kinds: The kinds of problem that it solves, such as "network".
     """
 
     name: str
@@ -47,6 +48,7 @@ class WorkerInfo:
     version: str
     started: datetime
     seen: datetime
+    kinds: tuple[str, ...] = ()
 
     def serves(self, queue: str) -> bool:
         """Whether it takes jobs from the queue of this name."""
@@ -76,10 +78,19 @@ def workers(store: Store) -> list[WorkerInfo]:
             entry["version"],
             moment(entry["started"]),
             moment(entry["seen"]),
+            _kinds(entry),
         )
         for name, entry in sorted(described.items())
         if entry["expires"] >= seconds * 1000
     ]
+
+
+def _kinds(entry: dict[str, Any]) -> tuple[str, ...]:
+    """Workers of the first two releases do not say. Only those of the second have `records`."""
+    unstated = (
+        ["locations", "network", "transportation"] if "records" in entry else ["transportation"]
+    )
+    return tuple(entry.get("kinds", unstated))
 
 
 def no_worker_advice(alive: Sequence[WorkerInfo], queue: str) -> str | None:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple, Self
 
+from hitchcock.options import DEFAULT_QUEUE
 from hitchcock.store import keys
 from hitchcock.store.connection import Store
-from hitchcock.store.fleet import registry
+from hitchcock.store.fleet import abilities, registry
 from hitchcock.store.fleet.condition import Condition, Memory
 from hitchcock.store.fleet.registry import EVERY_QUEUE, QueueInfo, WorkerInfo
 from hitchcock.store.jobs import listing
-from hitchcock.store.jobs.messages import DEFAULT_QUEUE, LIST_ENDINGS, celery_queue
+from hitchcock.store.jobs.messages import LIST_ENDINGS, celery_queue
 from hitchcock.store.jobs.records import JobInfo, JobState, moment, plain_fields
 from hitchcock.store.notices import outbox
 from hitchcock.store.schedules import definitions as schedules
@@ -48,7 +49,7 @@ class FleetStatus:
         schedules: Each schedule with its last run. The next one due comes first.
         notices: How notifications are getting through.
         memory: Redis's memory. None if this user may not run INFO.
-        warnings: Why Redis refuses new jobs, or soon will, as sentences.
+        warnings: Why new jobs are refused, or soon will be, as sentences.
     """
 
     time: datetime
@@ -84,7 +85,7 @@ class FleetStatus:
             schedules=[with_last_run(store, each) for each in described],
             notices=outbox.status(store),
             memory=condition.memory,
-            warnings=condition.warnings,
+            warnings=[*condition.warnings, *abilities.current(store).warnings],
         )
 
     def serving(self, queue: str) -> int:

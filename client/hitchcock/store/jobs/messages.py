@@ -11,13 +11,12 @@ from typing import Any
 
 import msgpack
 
-from hitchcock.errors import InputError
+from hitchcock.options import DEFAULT_QUEUE
 from hitchcock.store import keys
 
 JOB_TASK = "hitchcock.run"
 PLAIN_TASK = "hitchcock.solve"
 CONTENT_TYPE = "application/x-msgpack"
-DEFAULT_QUEUE = "default"
 
 # kombu's numbers; the lowest is served first. 0 is also what a stock Celery client sends.
 PRIORITIES = {"high": -1, "normal": 0, "low": 9}
@@ -25,17 +24,7 @@ _SEPARATOR = "\x06\x16"  # between a queue's name and a priority, in kombu's key
 LIST_ENDINGS = {name: f"{_SEPARATOR}{step}" if step else "" for name, step in PRIORITIES.items()}
 
 JOB_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
-_QUEUE_NAME = re.compile(r"[A-Za-z0-9][\w.-]{0,63}", re.ASCII)
 _NO_ARGUMENTS = base64.b64encode(msgpack.packb([[], {}, {}])).decode()
-
-
-def check_queue(name: object) -> str:
-    if not isinstance(name, str) or not _QUEUE_NAME.fullmatch(name):
-        raise InputError(
-            f"{name!r} cannot name a queue. Use up to 64 letters, digits, dots, dashes and "
-            "underscores, beginning with a letter or digit."
-        )
-    return name
 
 
 def celery_queue(queue: str) -> str:

@@ -6,17 +6,19 @@ import secrets
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from hitchcock.errors import HitchcockError, InputError, QueueFull
+from hitchcock.options import RECORDED_OPTIONS, JobOptions
 from hitchcock.settings import MIB, Settings
 from hitchcock.store import keys
 from hitchcock.store.connection import Argument, Store
+from hitchcock.store.fleet import abilities
 from hitchcock.store.jobs import payloads
-from hitchcock.store.jobs.messages import DEFAULT_QUEUE, LIST_ENDINGS, PRIORITIES, celery_queue
+from hitchcock.store.jobs.messages import LIST_ENDINGS, PRIORITIES, celery_queue
 from hitchcock.store.jobs.packing import Packed
 from hitchcock.store.jobs.payloads import INLINE_BYTES, LEAST_BLOB_BYTES, Payload, Transfer
 from hitchcock.store.jobs.records import not_found
@@ -30,17 +32,10 @@ _CHECK_SECONDS = 1  # the longest that a check is trusted
 _FASTEST_FILLING = 2**30  # bytes a second that other clients might add to Redis
 _OVERHEAD_BYTES = 2000  # about what a job takes in Redis besides its problem
 
+# The shortcuts know these options by name. A job that sets any other takes the whole scripts.
+_SHORTCUT_OPTIONS = {"maxit", "time_limit", "queue", "priority"}
+
 _log = logging.getLogger("hitchcock.client")
-
-
-@dataclass(frozen=True)
-class JobOptions:
-    """How to solve a problem, and where it waits."""
-
-    maxit: int | None = None
-    time_limit: float | None = None
-    queue: str = DEFAULT_QUEUE
-    priority: str = "normal"
 
 
 @dataclass(frozen=True)
@@ -48,15 +43,12 @@ class Submission:
     """A job's body, which is one problem or a pack of so many `problems`, and what goes with it."""
 
     problem: bytes
-    options: JobOptions = JobOptions()
-    key: str | None = None
+    options: JobOptions = field(default_factory=JobOptions)
     start: bytes | Payload = b""
     start_job: str = ""
     problems: int | None = None
     tables: tuple[Payload, ...] = ()
     encode_whole: Callable[[], bytes] | None = None
-    expires: float | None = None
-    notify: str | None = None
     id: str = field(default_factory=lambda: secrets.token_hex(16))
     """Unless it has a key, which decides the id."""
     channel: str | None = None
@@ -69,8 +61,11 @@ class Submission:
     @property
     def is_plain(self) -> bool:
         """Whether it is one small problem and no more, so that the scripts' shortcuts apply."""
-        extras = self.key, self.start, self.start_job, self.problems, self.expires, self.notify
-        return len(self.problem) < _PLAIN_BYTES and not (self.tables or any(extras))
+        if len(self.problem) >= _PLAIN_BYTES:
+            return False
+        if self.tables or self.start or self.start_job or self.problems:
+            return False
+        return self.options.changed() <= _SHORTCUT_OPTIONS
 
     def whole(self) -> bytes:
         """The body as version 1 writes it, with the tables inside."""
@@ -83,21 +78,15 @@ class _Checked:
 
     memory_until: float = 0
     allowance: float = 0  # bytes: a hundredth of the room that there was
-    workers_until: float = 0
     digests: deque[str] = field(default_factory=lambda: deque(maxlen=16))  # the latest sent
 
-    def due(self, size: int, uses_payloads: bool) -> str:
-        now = time.monotonic()
+    def memory_is_due(self, size: int) -> bool:
         self.allowance -= size + _OVERHEAD_BYTES
-        memory = now > self.memory_until or self.allowance < 0
-        return "m" * memory + "w" * (uses_payloads and now > self.workers_until)
+        return time.monotonic() > self.memory_until or self.allowance < 0
 
-    def passed(self, checks: str, room: int | None) -> None:
-        if room is not None:
-            seconds = min(_CHECK_SECONDS, room / _FASTEST_FILLING)
-            self.memory_until, self.allowance = time.monotonic() + seconds, room / 100
-        if "w" in checks:
-            self.workers_until = time.monotonic() + _CHECK_SECONDS
+    def found_room(self, room: int) -> None:
+        seconds = min(_CHECK_SECONDS, room / _FASTEST_FILLING)
+        self.memory_until, self.allowance = time.monotonic() + seconds, room / 100
 
 
 _checked: WeakKeyDictionary[Store, _Checked] = WeakKeyDictionary()
@@ -110,9 +99,9 @@ def submit(store: Store, job: Submission, *, retry_timeout: float | None = None)
     """
     if job.size > store.settings.max_problem_bytes:
         raise payloads.too_large(job.size, store.settings.max_problem_bytes)
-    key = job.key
+    key = job.options.key
     job_id = job.id if key is None else _hash(key.encode(errors="surrogatepass"))
-    # As version 1 takes it, so that a key finds its job from either client.
+    # The first release hashes the whole problem too, so a key finds its job from any client.
     digest = "" if key is None else _hash(job.whole())
     how, settings = Transfer(retry_timeout), store.settings
     reply = _send(store, job_id, digest, job, how)
@@ -122,9 +111,6 @@ def submit(store: Store, job: Submission, *, retry_timeout: float | None = None)
         store.run(_RECLAIM, *room, retry_timeout=retry_timeout)
         _checked.pop(store, None)
         reply = _send(store, job_id, digest, job, how)
-    if reply == [b"old workers"]:
-        whole = replace(job, problem=job.whole(), tables=())
-        reply = _send(store, job_id, digest, whole, how._replace(blobs=False))
     if reply[0] != b"accepted":
         raise _refusal(store, job, job_id, reply)
     _log.info("submitted job=%s queue=%s", job_id, job.options.queue)
@@ -133,27 +119,33 @@ def submit(store: Store, job: Submission, *, retry_timeout: float | None = None)
 
 def _send(store: Store, job_id: str, digest: str, job: Submission, how: Transfer) -> Any:
     settings, body, start = store.settings, job.problem, job.start
-    blobs = how.blobs and bool(settings.blob_url)
+    blobs = bool(settings.blob_url)
     # A pack lasts only moments, so a small one is not worth the blob store's latency.
     inline_bytes = LEAST_BLOB_BYTES if blobs and not job.problems else INLINE_BYTES
     bodies = [] if len(body) < inline_bytes else [(Payload.of if blobs else Payload.unshared)(body)]
     if isinstance(start, bytes) and len(start) >= inline_bytes:
         start = Payload.of(start)
+    if job.tables or (bodies and blobs):
+        abilities.refuse_first_release(store, job.options.queue)
     checked = _checked.setdefault(store, _Checked())
-    checks = checked.due(job.size, bool(job.tables or (bodies and blobs)))
-    fields = _record_fields(settings, job) | {"blobs": blobs and 1}
-    if job.is_plain and not checks and _send_plain(store, job_id, job, fields, how):
+    checks_memory = checked.memory_is_due(job.size)
+    fields = _record_fields(settings, job, blobs)
+    if job.is_plain and not checks_memory and _send_plain(store, job_id, job, fields, how):
         return [b"accepted"]
-    fields |= _other_fields(settings, job) | {
-        "digest": digest,
-        "unshared": bool(bodies) and not blobs and 1,
-        "start": isinstance(start, bytes) and start,
-    }
+    fields |= _other_fields(job)
+    if digest:
+        fields["digest"] = digest
+    if bodies and not blobs:
+        fields["unshared"] = 1
+    if start and isinstance(start, bytes):
+        fields["start"] = start
+    if checks_memory:
+        fields["memory_share"] = settings.memory_share
     run = partial(store.run, _SUBMIT, retry_timeout=how.retry_timeout, replicated=True)
-    tail = job.options.queue, settings.max_backlog, checks, *_pairs(fields)
+    tail = job.options.queue, settings.max_backlog, *_pairs(fields)
     groups = [bodies, job.tables, [start] if isinstance(start, Payload) else []]
     new = [each.digest for group in groups for each in group if each.digest not in checked.digests]
-    may_be_refused = checks or job.key or job.start_job
+    may_be_refused = checks_memory or job.options.key or job.start_job
     reply = payloads.send(
         store,
         groups,
@@ -162,13 +154,14 @@ def _send(store: Store, job_id: str, digest: str, job: Submission, how: Transfer
         _absent(store, new, how) if new and not may_be_refused else (),
     )
     if reply[0] == b"accepted":
-        checked.passed(checks, reply[1] if len(reply) > 1 else None)
+        if len(reply) > 1:
+            checked.found_room(reply[1])
         checked.digests.extend(new)
     return reply
 
 
 def _absent(store: Store, digests: list[str], how: Transfer) -> list[str]:
-    """Those to upload at once, which costs Redis less to ask by plain commands than by a script."""
+    """Return the digests that Redis lacks. Plain commands cost it less here than a script."""
 
     def ask(redis: Any) -> Any:
         pipeline = redis.pipeline(transaction=False).zcard(keys.JOBS + "queued")
@@ -194,41 +187,42 @@ def _send_plain(
     )
 
 
-def _record_fields(settings: Settings, job: Submission) -> dict[str, Any]:
-    return {
-        "wake": job.channel,
-        "size": job.size,
-        "maxit": job.options.maxit,
-        "time_limit": job.options.time_limit,
-        # A client that leaves the time to live alone leaves it to the worker.
-        "ttl": settings.result_ttl != Settings.result_ttl and round(settings.result_ttl * 1000),
-    }
+def _record_fields(settings: Settings, job: Submission, blobs: bool) -> dict[str, Any]:
+    """Give the fields that any job's record may have. `wake` must come first."""
+    fields = {"wake": job.channel, "size": job.size, **job.options.pick(RECORDED_OPTIONS)}
+    # A client that leaves the time to live alone leaves it to the worker.
+    if settings.result_ttl != Settings.result_ttl:
+        fields["ttl"] = round(settings.result_ttl * 1000)
+    if blobs:
+        fields["blobs"] = 1
+    return fields
 
 
-def _other_fields(settings: Settings, job: Submission) -> dict[str, Any]:
-    return {
-        "plain": job.is_plain and 1,
-        "priority": job.options.priority,
-        "body_size": bool(job.tables) and len(job.problem),
-        "problems": job.problems,
-        "start_job": job.start_job,
-        "expires": job.expires and max(1, round(job.expires * 1000)),
-        "notify": job.notify,
-        "memory_share": settings.memory_share,
-    }
+def _other_fields(job: Submission) -> dict[str, Any]:
+    """Give what submit.lua takes besides those."""
+    fields = {"priority": job.options.priority, "problems": job.problems}
+    if job.is_plain:
+        fields["plain"] = 1
+    if job.tables:
+        fields["body_size"] = len(job.problem)
+    if job.start_job:
+        fields["start_job"] = job.start_job
+    if job.options.expires:
+        fields["expires"] = max(1, round(job.options.expires * 1000))
+    return fields
 
 
 def _pairs(fields: dict[str, Any]) -> list[Argument]:
-    """Name, value, name, value, for the fields that are set. Zero counts as set."""
-    return [w for pair in fields.items() if pair[1] or type(pair[1]) in (int, float) for w in pair]
+    """List each name and its value, for the fields that are set."""
+    return [word for pair in fields.items() if pair[1] is not None for word in pair]
 
 
 def _refusal(store: Store, job: Submission, job_id: str, reply: Any) -> HitchcockError:
     match reply:
         case [b"conflict"]:
             return InputError(
-                f"The key {job.key!r} belongs to job {job_id}, which has a different problem. "
-                "Use a new key for a new problem."
+                f"The key {job.options.key!r} belongs to job {job_id}, which has a different "
+                "problem. Use a new key for a new problem."
             )
         case [b"no start"]:
             return not_found(job.start_job)

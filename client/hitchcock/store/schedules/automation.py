@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-# The files that `refresh` can name. Without "problem", the next three replace only their part of
-# the stored problem. The last three are further tables of a whole problem.
-ROLES = ("problem", "supply", "demand", "costs", "capacities", "places", "destinations")
+from hitchcock.options import TABLE_OPTIONS
+
+# The files that `refresh` can name. Without "problem", the costs, supply and demand replace only
+# their part of the stored problem. The others are further tables of a whole problem.
+ROLES = ("problem", *TABLE_OPTIONS, "costs")
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,9 @@ from typing import Any, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from hitchcock.errors import InputError, Message, Phrase, QueueFull
+from hitchcock.options import SHARED_OPTIONS, options_in_record
 from hitchcock.store.connection import Store
+from hitchcock.store.fleet import abilities
 from hitchcock.store.jobs.records import plain_fields, text_fields
 from hitchcock.store.schedules import names, started
 from hitchcock.store.schedules.automation import Automation
@@ -109,10 +111,7 @@ class ScheduleSnapshot:
             timezone=record["timezone"],
             lateness=int(record["lateness"]) / 1000,
             history=int(record["history"]),
-            maxit=int(record["maxit"]) if "maxit" in record else None,
-            time_limit=float(record["time_limit"]) if "time_limit" in record else None,
-            queue=record["queue"],
-            priority=record["priority"],
+            **options_in_record(SHARED_OPTIONS, record),
             paused=first is None,
             next_times=tuple(map(to_datetime, times)),
             overdue=first is not None and self.now - first > USUAL_DELAY,
@@ -185,8 +184,13 @@ def apply(
     """Nothing changes unless it is `applied`.
 
     `conflict` means that the schedule has changed since the snapshot, `full` that the run would not
-    fit in memory, and `old worker` that a version 1 worker might take the run and refuse it.
+    fit in memory, and `old worker` that a worker of the first release might take the run and
+    refuse it.
     """
+    if change.run and snapshot.record["format"] != "1":
+        fleet = abilities.current(store)
+        if fleet.first_release_serves(snapshot.record["queue"]):
+            return "old worker"
     parts = vars(change) | {"fields": change.fields | _started_field(snapshot, change)}
     encoded = json.dumps({name: part for name, part in parts.items() if part is not None})
     revisions = snapshot.record.get("revision", ""), secrets.token_hex(8)
@@ -194,7 +198,7 @@ def apply(
     reply = store.run(_CHANGE, snapshot.name, *revisions, *settings, encoded, replicated=replicated)
     if reply == b"no problem":
         raise unknown_problem(store, (snapshot.record | change.fields)["problem"])
-    outcome: Literal["applied", "conflict", "full", "old worker"] = reply.decode()
+    outcome: Literal["applied", "conflict", "full"] = reply.decode()
     return outcome
 
 

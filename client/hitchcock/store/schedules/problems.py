@@ -53,7 +53,6 @@ class _Header(NamedTuple):
 
     record: dict[str, str]  # empty if there is no such problem
     users: list[str]  # the schedules that solve it
-    old_workers: bool  # whether a version 1 worker is alive
 
 
 def put(store: Store, name: str, problem: Problem) -> StoredProblem:
@@ -99,8 +98,8 @@ def remove(store: Store, name: str) -> None:
 
 
 def _read_header(store: Store, name: str) -> _Header:
-    flat, users, old_workers = store.run(_READ, names.check_name(_KIND, name))
-    return _Header(text_fields(flat), [user.decode() for user in users], bool(old_workers))
+    flat, users = store.run(_READ, names.check_name(_KIND, name))
+    return _Header(text_fields(flat), [user.decode() for user in users])
 
 
 def _read(store: Store, name: str) -> tuple[Problem, dict[str, str]]:
@@ -130,12 +129,12 @@ def _write(
     store: Store, name: str, problem: Problem, expected: str | None = None
 ) -> StoredProblem | None:
     """None if another version came first."""
-    old, user_names, old_workers = _read_header(store, name)
+    old, user_names = _read_header(store, name)
     if old:
         names.check_format(_KIND, name, old)
     users = definitions.read_many(store, user_names)
     format, packed = _encode(
-        store, problem, for_version_1=old_workers or any(u.record["format"] == "1" for u in users)
+        store, problem, for_version_1=any(u.record["format"] == "1" for u in users)
     )
     if packed.size > store.settings.max_problem_bytes:
         raise payloads.too_large(packed.size, store.settings.max_problem_bytes)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from hitchcock.problem import network_of
+from hitchcock.problem import model_of
 from tests.support.files import (
     NETWORK,
     TABLEAU,
@@ -193,7 +193,7 @@ def test_a_balance_may_be_what_enters_less_what_leaves():
 def test_minimums_and_throughputs_are_kept():
     assert optimum(read(hubs(("H2:H6", EQ, "I2:I6"), ("D2:D6", GE, "E2:E6")))[0]) == 255
     problem, _ = read(hubs(("H2:H6", EQ, "I2:I6"), ("F7", LE, "40"), text=HUBS + ",,,,,=D2+D3"))
-    assert 40 in network_of(problem).places.throughput
+    assert 40 in model_of(problem).places.throughput
     assert optimum(problem) == 275
 
 

@@ -112,7 +112,7 @@ def test_a_rate_per_mile_is_not_charged_per_kilometre():
         (
             TOWNS.replace("Bath", "York"),
             {},
-            "destinations.csv, row 3, column A: 'York' is used twice",
+            "destinations.csv, row 3, column A: the name 'York' is used twice",
         ),
         (TOWNS.replace("-2.359", ""), {}, "row 3, column C: the longitude is empty"),
         (TOWNS.replace("-2.359", "2.359 W"), {}, "cell C3: the longitude is '2.359 W'"),

@@ -256,10 +256,11 @@ def test_a_map_is_read_and_options_override_it(data):
 
 def test_json_lanes_may_be_maps_and_unknown_keys_are_noted():
     lane = {"source": "A", "destination": "B", "cost": 2}
-    fields = {"lanes": [lane], "supply": {"A": 1}, "demand": {"B": 1}, "maximise": True}
+    fields = {"lanes": [lane], "supply": {"A": 1}, "demand": {"B": 1}, "author": "Hull"}
     problem, notes = read(json.dumps(fields))
     assert list(problem.lanes()) == [("A", "B", 2, None)]
-    assert "did not use the key 'maximise'" in notes
+    assert "did not use the key 'author'" in notes
+    assert "Did you mean 'maximize'?" in refusal(json.dumps(fields | {"maximise": True}))
 
 
 @pytest.mark.parametrize(
@@ -269,7 +270,7 @@ def test_json_lanes_may_be_maps_and_unknown_keys_are_noted():
         ('{"supply": [1], "supply": [2]}', "'supply' appears twice"),
         ('{"costs": [[1]], "supply": [1]}', "no 'demand'"),
         ("[[1, 2], [3, 4]]", "expected a map"),
-        ("[" * 100_000, "recursion"),
+        ("[" * 100_000, "nested too deeply"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not text"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "Save it as a plain XLSX"),
         (b"PK\x03\x04 cut short", "damaged"),

@@ -72,7 +72,7 @@ def test_a_network_describes_itself_by_its_sources_and_destinations():
         (0, 4, {"shortage_cost": 10**16}, r"row 4 .*column shortage_cost: .* past the limit"),
         (0, 1, {"latitude": 151.2}, r"row 1 .*column latitude: .* not the longitude"),
         (0, 1, {"latitude": None}, r"row 1 .*Bristol has a longitude but no latitude"),
-        (0, 1, {"latitude": "51N"}, r"row 1 .*column latitude: .* not a number of degrees"),
+        (0, 1, {"latitude": "51N"}, r"row 1 .*column latitude: .* not a number"),
         (0, 0, {"supply": 10**18}, r"The total supply is 1000000000000000040, past the limit"),
         (1, 2, {"destination": "Leds"}, r"lanes, row 2 .*column destination: 'Leds' is not among"),
         (1, 2, {"source": None}, r"lanes, row 2 .*column source: the lane has no source"),
@@ -109,9 +109,9 @@ def test_faults_are_listed_together_and_cut_short():
     ("places", "lanes", "message"),
     [
         ([], [], "no places"),
-        ([{"supply": 1}], [], "no column for name"),
-        ([{"name": "A"}], [{"source": "A", "destination": "A"}], "no column for cost"),
-        ([{"name": "A", "Name": "B"}], [], "two columns for name"),
+        ([{"supply": 1}], [], "found no name"),
+        ([{"name": "A"}], [{"source": "A", "destination": "A"}], "found no cost"),
+        ([{"name": "A", "supply": 1, "Supply": 2}], [], "could each be the supply"),
         (None, [], "The places must be"),
         (["A"], [], "must be"),
     ],
@@ -123,7 +123,7 @@ def test_a_table_of_the_wrong_shape_is_refused(places, lanes, message):
 
 @pytest.mark.parametrize(
     ("table", "heading"),
-    [(1, "capactiy"), (1, "minimun"), (0, "througput"), (0, "capacity"), (0, "shortage_costs_")],
+    [(1, "capactiy"), (1, "minimun"), (0, "througput"), (0, "capacity"), (0, "max_cost")],
 )
 def test_a_limit_under_another_heading_is_never_dropped(table, heading):
     tables = [{"name": "A"}], [lane("A", "A", 1)]

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from hitchcock import InputError, Problem
-from hitchcock.problem import network_of
+from hitchcock.problem import model_of
 from hitchcock_worker import solve
 from tests.support.networks import example
 
@@ -47,7 +47,7 @@ def test_with_changes(changes, edits):
 
 def test_a_change_of_quantities_shares_the_lanes():
     changed = BASE.with_changes(demand={"York": 1})
-    assert network_of(changed).lanes is network_of(BASE).lanes
+    assert model_of(changed).lanes is model_of(BASE).lanes
 
 
 @pytest.mark.parametrize(

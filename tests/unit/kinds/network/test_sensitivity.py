@@ -8,6 +8,7 @@ import pytest
 
 from hitchcock import InputError, Problem, Status
 from hitchcock.kinds.network.sensitivity import binding_limits, marginal_values
+from hitchcock.problem import model_of
 from hitchcock_worker import solve
 from tests.support.networks import example, lane, random_network
 
@@ -44,12 +45,14 @@ def test_binding_limits_are_worth_what_easing_them_saves():
                 expected["lane", *names] = sign * change(*case, 1, at, capacity=1)
             if row.get("minimum"):
                 expected["minimum", *names] = sign * change(*case, 1, at, minimum=-1)
-        found = binding_limits(result, problem, most=99)
+        found = binding_limits(result, model_of(problem), most=99)
         assert {limit[:4]: limit.value for limit in found} == {
             k: v for k, v in expected.items() if v
         }
         values = sorted((limit.value for limit in found), reverse=True)
-        assert [limit.value for limit in binding_limits(result, problem, most=2)] == values[:2]
+        assert [
+            limit.value for limit in binding_limits(result, model_of(problem), most=2)
+        ] == values[:2]
         kinds |= {limit.kind for limit in found}
     assert kinds == {"lane", "hub", "minimum"}
 
@@ -57,7 +60,7 @@ def test_binding_limits_are_worth_what_easing_them_saves():
 def test_marginal_values_are_what_one_more_unit_changes():
     for case in optimal_cases():
         (places, _), problem, result = case
-        supply, demand = marginal_values(result, problem)
+        supply, demand = marginal_values(result, model_of(problem))
         for at, place in enumerate(places):
             name = place["name"]
             if name in supply:
@@ -95,7 +98,7 @@ def test_two_full_lanes_in_a_row_are_worth_nothing_alone():
     places = [{"name": "A", "supply": 9}, {"name": "H"}, {"name": "B", "demand": 9}]
     lanes = [lane("A", "H", 1, capacity=4), lane("H", "B", 1, capacity=4), lane("A", "B", 9)]
     problem = Problem.from_network(places, lanes)
-    assert binding_limits(solve(problem), problem) == []
+    assert binding_limits(solve(problem), model_of(problem)) == []
 
 
 def test_a_discount_needs_the_carrier_where_there_are_several():

@@ -7,6 +7,7 @@ import pytest
 
 from hitchcock import Problem, Result, Status, VerificationError
 from hitchcock_worker import solve
+from hitchcock_worker.solving.network import cuts
 from tests.support.networks import example, lane, random_network
 
 
@@ -157,3 +158,25 @@ def test_a_cycle_must_close_pay_and_come_with_a_plan():
         ({"capacities": {("B", "C"): 2}}, "over its capacity"),
     ):
         rejected(result, problem.with_changes(**changes), cause)
+
+
+def test_a_fault_in_the_workers_sums_does_not_pass(monkeypatch):
+    places = [{"name": "A", "supply": 5}, {"name": "B", "demand": 9}]
+    problem = Problem.from_network(places, [lane("A", "B", 1)])
+    solve(problem).verify(problem)
+    honest = cuts.Cut.__init__
+
+    def overstating(cut, *given):
+        honest(cut, *given)
+        cut.need += 1000
+
+    monkeypatch.setattr(cuts.Cut, "__init__", overstating)
+    result = solve(problem)
+    assert "B needs 1009" in result.message
+    rejected(result, problem, "wrong about the need")
+
+
+def test_a_mapping_that_was_altered_in_place_is_rejected(solved):
+    problem, result = solved
+    result.delivered["York"] += 1
+    rejected(result, problem)

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hitchcock import InputError, Problem, VerificationError, wire
-from hitchcock.kinds.transportation.changes import with_costs
-from hitchcock.problem import model_of, problem_of
+from hitchcock.kinds.base import Change
+from hitchcock.problem import apply_change, model_of
 from hitchcock_worker import solve
 
 BASE = Problem(
@@ -127,7 +127,7 @@ def test_of_normalized_weights_only_a_zero_can_be_set():
         ({"supply": [1, 2]}, "use with_quantities"),
         ({"demand": {"York": None}}, "The demand of York is None"),
         ({"costs": {("Hull", "Ely"): 1}}, "no destination 'Ely', named in the costs"),
-        ({"costs": {"Hull": 1}}, r"mapping from \(source, destination\)"),
+        ({"costs": {"Hull": 1}}, r"go by \(source, destination\)"),
         ({"costs": {("Hull", "York"): "x"}}, "from Hull to York is 'x'"),
         ({"costs": {("Hull", "York"): 10**18}}, "past the limit"),
         ({"capacities": 5}, r"mapping from \(source, destination\)"),
@@ -147,6 +147,6 @@ def test_new_costs_keep_everything_else():
     limited = BASE.with_changes(capacities={("Hull", "York"): 5})
     table = pd.DataFrame([[1, 2, 3], [4, 5, 6.5]], ["Bristol", "Hull"], ["Derby", "York", "Leeds"])
     for costs in (table, table.stack().to_dict(), table.stack().drop(("Bristol", "York"))):
-        problem = problem_of(with_costs(model_of(limited), costs))
+        problem = apply_change(limited, Change(costs=costs, is_whole=True))
         assert list(problem.lanes())[:2] == [("Hull", "Leeds", 6.5, None), ("Hull", "York", 5, 5)]
         assert (problem.supply, problem.demand) == (BASE.supply, BASE.demand)

@@ -127,7 +127,7 @@ def test_a_table_of_quantities_says_what_it_left_out_or_asks():
     table = pd.DataFrame({"id": [1, 0], "fixed cost": [9, 9], "supply": [40, 60]})
     with pytest.warns(UserWarning, match="'fixed cost' went unused"):
         assert Problem(COSTS, table, DEMAND).supply == (60, 40)
-    with pytest.raises(InputError, match="Head the sources' names 'name'"):
+    with pytest.raises(InputError, match="Head its column Supply"):
         Problem(COSTS, pd.DataFrame({"a": [1, 0], "b": [40, 60]}), DEMAND)
     with pytest.raises(InputError, match="one number for each source"):
         Problem(COSTS, [(60, 1), (40, 2)], DEMAND)
@@ -168,9 +168,9 @@ def test_a_rate_goes_before_a_distance_wherever_it_stands():
 @pytest.mark.parametrize(
     ("headings", "message"),
     [
-        (("from", "to", "rate", "price"), "cost could be 'rate' or 'price'"),
+        (("from", "to", "rate", "price"), "'rate' and 'price' could each be the cost"),
         (("from", "to", "rate per km", "km"), "not the cost of a whole lane"),
-        (("from", "to", "usd_per_ton", "km"), "cost could be 'km' or 'usd_per_ton'"),
+        (("from", "to", "usd_per_ton", "km"), "'km' and 'usd_per_ton' could each be the cost"),
         (("from", "to", "rate", "minimum"), "Use Problem.from_network"),
     ],
 )

@@ -6,6 +6,7 @@ import time
 import pytest
 
 from hitchcock import InputError, JobNotFound, QueueFull
+from hitchcock.options import JobOptions
 from hitchcock.settings import Settings
 from hitchcock.store import keys
 from hitchcock.store.fleet import registry
@@ -180,10 +181,10 @@ def test_a_backlog_is_not_mistaken_for_loss(store, others):
 @pytest.mark.parametrize("size", [10, 3_000_000])
 def test_a_key_names_one_job(store, size):
     key = "any text: *{}\r\n\0 \udc80"
-    first = submit(store, Submission(b"a" * size, key=key))
-    assert submit(store, Submission(b"a" * size, key=key)) == first
+    first = submit(store, Submission(b"a" * size, JobOptions(key=key)))
+    assert submit(store, Submission(b"a" * size, JobOptions(key=key))) == first
     with pytest.raises(InputError, match=f"belongs to job {first}, which has a different"):
-        submit(store, Submission(b"b" * size, key=key))
+        submit(store, Submission(b"b" * size, JobOptions(key=key)))
     assert messages(store) == [first]
 
 
@@ -269,7 +270,7 @@ def test_expiry_leaves_no_key_of_a_job_beside_a_lasting_one(store):
     commit(store, lasting)
     configure(store, result_ttl=0.1, max_attempts=1)
     done, failed = running(store), running(store)
-    cancelled = submit(store, Submission(b"p", key="key", start=b"start"))
+    cancelled = submit(store, Submission(b"p", JobOptions(key="key"), start=b"start"))
     control.look(store, cancelled, "channel")
     commit(store, done)
     attempts.release(store, failed, "one", "crash", "why")

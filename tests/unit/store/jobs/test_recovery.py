@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from hitchcock.options import JobOptions
 from hitchcock.store import keys
 from hitchcock.store.jobs import attempts, control
 from hitchcock.store.jobs.attempts import MustRunAlone
@@ -60,7 +61,8 @@ def test_only_a_job_that_lost_a_whole_worker_has_its_last_attempt_alone(store):
 
 def test_each_ending_makes_one_notice_even_if_version_1_made_it(store):
     done, cancelled, purged, by_old = (
-        submit(store, Submission(b"p", notify="http://127.0.0.1/hook")) for _ in range(4)
+        submit(store, Submission(b"p", JobOptions(notify="http://127.0.0.1/hook")))
+        for _ in range(4)
     )
     attempts.claim(store, done, "one", "worker")
     commit(store, done)

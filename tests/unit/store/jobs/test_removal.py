@@ -5,9 +5,10 @@ import time
 import pytest
 
 from hitchcock import Client, InputError, JobNotFound, JobState, QueueFull
+from hitchcock.options import JobOptions
 from hitchcock.store import keys
 from hitchcock.store.jobs import attempts, control, listing, removal
-from hitchcock.store.jobs.submission import JobOptions, Submission, submit
+from hitchcock.store.jobs.submission import Submission, submit
 from tests.support.desk import Desk
 from tests.support.rigged import example
 from tests.support.store_steps import commit, configure, messages, queued, running, sweep
@@ -20,7 +21,7 @@ def job_keys(store):
 
 
 def expiring(store, seconds=0.001, queue="default"):
-    job_id = submit(store, Submission(b"p", JobOptions(queue=queue), expires=seconds))
+    job_id = submit(store, Submission(b"p", JobOptions(queue=queue, expires=seconds)))
     time.sleep(0.003)
     return job_id
 

@@ -1,7 +1,9 @@
 """A plain job leaves the same data by the shortcuts as by the whole scripts."""
 
 import re
+from dataclasses import dataclass
 
+from hitchcock.options import JOB_OPTIONS, JobOptions
 from hitchcock.store import keys
 from hitchcock.store.fleet.counters import Increments
 from hitchcock.store.jobs import attempts, control, submission
@@ -68,3 +70,14 @@ def test_the_shortcuts_change_nothing(store, monkeypatch):
     assert (short_claim.problem, short_claim.start) == (whole_claim.problem, whole_claim.start)
     differing = short_claim.record.items() - whole_claim.record.items()
     assert {name for name, _ in differing} <= {"place", "started"}
+
+
+def test_an_option_that_the_shortcuts_do_not_know_rules_them_out():
+    @dataclass(frozen=True)
+    class LaterOptions(JobOptions):
+        gap: float | None = None
+
+    known = {"maxit": 0, "time_limit": 1.5, "queue": "night", "priority": "low"}
+    assert Submission(b"p", LaterOptions(**known)).is_plain
+    for name in ("gap", *(JOB_OPTIONS.keys() - known.keys())):
+        assert not Submission(b"p", LaterOptions(**{name: 0})).is_plain

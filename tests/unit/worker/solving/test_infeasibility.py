@@ -6,7 +6,7 @@ import pytest
 from hitchcock import Problem, Status
 from hitchcock_worker import solve
 from hitchcock_worker.solver import Late
-from hitchcock_worker.solving import driver
+from hitchcock_worker.solving.transportation import driver
 
 
 def staircase(count, as_matrix):

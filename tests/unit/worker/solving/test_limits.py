@@ -27,7 +27,7 @@ def slow_clock(monkeypatch):
     """Short slices, and a clock that gains a second whenever the solver looks at it."""
     ticks = itertools.count()
     monkeypatch.setattr(pace, "monotonic", lambda: next(ticks))
-    monkeypatch.setattr("hitchcock_worker.solving.driver.monotonic", lambda: next(ticks))
+    monkeypatch.setattr("hitchcock_worker.solving.run.monotonic", lambda: next(ticks))
     monkeypatch.setattr(run, "_FIRST_SLICE", 0)
     monkeypatch.setattr(run, "_SLICE_SECONDS", 0)
 

@@ -10,11 +10,12 @@ import pytest
 
 from hitchcock import InputError, Problem, Status, wire
 from hitchcock.core.fixed_point import widen
-from hitchcock.problem import locations_of, model_of
+from hitchcock.kinds.transportation.locations.routes import locations_in
+from hitchcock.problem import model_of
 from hitchcock_worker import solve
 from hitchcock_worker.solver import NO_PRICE, pace, small
 from hitchcock_worker.solver.arcs.points import Points
-from hitchcock_worker.solving.transportation.locations import geography_of
+from hitchcock_worker.solving.transportation.driver import geography_of
 from tests.support.locations import as_matrix, random_locations, tables
 from tests.support.towns import draw_towns
 
@@ -51,7 +52,7 @@ def test_the_solver_works_out_the_same_costs_and_skips_no_best_route(seed):
     model = model_of(problem)
     expected, geography = (
         widen(model.routes.stored().costs),
-        geography_of(model, locations_of(problem)),
+        geography_of(model, locations_in(model_of(problem).routes)),
     )
     if seed % 4 < 2:
         expected, geography = expected.T, geography.transposed()
@@ -89,7 +90,7 @@ def test_a_time_limit_leaves_a_bound_and_can_be_resumed(monkeypatch):
     problem = Problem.from_locations(*tables(*rng.random((2, 400, 2)), [3] * 400, [3] * 400))
     optimum, ticks = solve(problem).total_cost, itertools.count()
     monkeypatch.setattr(pace, "monotonic", lambda: next(ticks))
-    monkeypatch.setattr("hitchcock_worker.solving.driver.monotonic", lambda: next(ticks))
+    monkeypatch.setattr("hitchcock_worker.solving.run.monotonic", lambda: next(ticks))
     for seconds in itertools.count():
         if (early := proved(problem, time_limit=seconds)).status != Status.TIME_LIMIT:
             break

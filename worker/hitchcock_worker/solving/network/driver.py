@@ -1,48 +1,27 @@
 """A network's solve from end to end."""
 
-from collections.abc import Callable
-from time import monotonic
 from typing import Any
 
-from hitchcock.core.fixed_point import Number
-from hitchcock.core.lazy import from_packed
-from hitchcock.core.network_answers import NetworkArrays
+from hitchcock.core.result_fields import PlanArrays
 from hitchcock.kinds.network.model import Network
-from hitchcock.result import BASIS_FIELD, Result, Status
-from hitchcock_worker.solver import Pace, warm_up
+from hitchcock.result import Result, Status
 from hitchcock_worker.solver.network import Ending, Solution, solve_network
-from hitchcock_worker.solving import endings
 from hitchcock_worker.solving.network import postsolve
 from hitchcock_worker.solving.network.presolve import Presolved, presolve
 from hitchcock_worker.solving.network.warm_start import start_of, stored_basis
-from hitchcock_worker.solving.transportation.warm_start import reading_start
+from hitchcock_worker.solving.run import Run, reading_start
 
 
-def solve_supply_network(
-    network: Network,
-    maxit: int | None,
-    time_limit: float | None,
-    start_from: Result | None,
-    watch: Callable[[int, Number | None], None] | None,
-) -> Result:
-    if maxit is not None and maxit < 1:
-        return endings.invalid_maxit(maxit)
-    warm_up()
-    began = monotonic()
+def solve_supply_network(network: Network, run: Run) -> Result:
+    run.begin()
     presolved = presolve(network)
-
-    def report(iterations: int, cost: int | None) -> None:
-        if watch:
-            total = None if cost is None else network.sign * (cost + presolved.fixed_cost)
-            watch(iterations, None if total is None else network.total(total))
-
-    pace = Pace(None if time_limit is None else began + time_limit, report if watch else None)
+    pace = run.pace(lambda cost: network.total(network.sign * (cost + presolved.fixed_cost)))
     start = None
-    if start_from is not None:
-        with reading_start(start_from) as earlier:
+    if run.start_from is not None:
+        with reading_start(run.start_from) as earlier:
             start = start_of(earlier, network, presolved)
     try:
-        solution = solve_network(presolved.graph, maxit, pace, start)
+        solution = solve_network(presolved.graph, run.options.maxit, pace, start)
     except OverflowError:
         raise postsolve.too_much_flow() from None
 
@@ -56,19 +35,21 @@ def solve_supply_network(
     else:
         arrays, fields = _plan_and_bound(network, presolved, solution)
         if solution.ending == Ending.OPTIMAL:
-            fields |= endings.optimal(solution.iterations, fields["total_cost"])
+            fields |= run.optimal(solution.iterations, fields["total_cost"])
         else:
-            limit = (maxit, None) if solution.ending == Ending.ITERATIONS else (None, time_limit)
-            fields |= endings.stopped(limit, solution.feasible, fields["bound"], network.maximize)
-    fields |= _about(network)
-    fields[BASIS_FIELD] = stored_basis(network, presolved, solution.basis)
-    fields["iterations"], fields["solve_seconds"] = solution.iterations, monotonic() - began
-    return from_packed(Result, fields, arrays)
+            fields |= run.stopped(
+                by_maxit=solution.ending == Ending.ITERATIONS,
+                feasible=solution.feasible,
+                bound=fields["bound"],
+                maximize=network.maximize,
+            )
+    basis = stored_basis(network, presolved, solution.basis)
+    return run.result(fields | _about(network), arrays, solution.iterations, basis)
 
 
 def _plan_and_bound(
     network: Network, presolved: Presolved, solution: Solution
-) -> tuple[NetworkArrays, dict[str, Any]]:
+) -> tuple[PlanArrays, dict[str, Any]]:
     arrays = postsolve.empty_arrays(network)
     fields: dict[str, Any] = {}
     if solution.feasible:

@@ -4,21 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.core.answers import NO_VALUES
-from hitchcock.core.certificates import Cycle, Lane, Side
-from hitchcock.core.fixed_point import ABSENT, Integers, exact_dot, largest, spell
-from hitchcock.core.network_answers import (
+from hitchcock.core.answers import Cycle, Lane, Side
+from hitchcock.core.fixed_point import ABSENT, NO_VALUES, Integers, exact_dot, largest, spell
+from hitchcock.core.result_fields import (
     COST_PARTS,
-    NO_PLACES,
-    NO_SHIPMENTS,
     PRICES_BY_PLACE,
     QUANTITIES_BY_PLACE,
-    NetworkArrays,
+    PlanArrays,
 )
 from hitchcock.errors import InputError
-from hitchcock.kinds.network.cuts import Cut
 from hitchcock.kinds.network.model import Network, sums_by_place
 from hitchcock_worker.solver.network import Solution
+from hitchcock_worker.solving.network.cuts import Cut
 from hitchcock_worker.solving.network.presolve import Presolved
 
 _MOST_AT_A_PLACE = 4 * 10**18
@@ -32,22 +29,15 @@ def too_much_flow() -> InputError:
     )
 
 
-def empty_arrays(network: Network) -> NetworkArrays:
-    return NetworkArrays(
-        NO_SHIPMENTS,
-        dict.fromkeys((*QUANTITIES_BY_PLACE, *PRICES_BY_PLACE), NO_PLACES),
-        NO_VALUES,
-        NO_VALUES,
-        network.cost_decimals,
-        network.quantity_decimals,
-        network.places.names,
-        network.lanes.carriers,
-    )
+def empty_arrays(network: Network) -> PlanArrays:
+    no_places = np.zeros((2, 0), np.int64)
+    by_place = dict.fromkeys((*QUANTITIES_BY_PLACE, *PRICES_BY_PLACE), no_places)
+    return PlanArrays(np.zeros((5, 0), np.int64), NO_VALUES, NO_VALUES, by_place, network.legend)
 
 
 def with_plan(
-    arrays: NetworkArrays, network: Network, presolved: Presolved, flow: Integers
-) -> tuple[NetworkArrays, dict[str, Any]]:
+    arrays: PlanArrays, network: Network, presolved: Presolved, flow: Integers
+) -> tuple[PlanArrays, dict[str, Any]]:
     """The arrays with a feasible flow's plan in them, and its total and the three parts of it."""
     places, lanes = network.places, network.lanes
     rows, quantities = _shipped(network, presolved, flow)
@@ -96,8 +86,8 @@ def settled_potentials(network: Network, presolved: Presolved, potential: Intege
 
 
 def with_prices(
-    arrays: NetworkArrays, network: Network, presolved: Presolved, potential: Integers
-) -> NetworkArrays:
+    arrays: PlanArrays, network: Network, presolved: Presolved, potential: Integers
+) -> PlanArrays:
     places, sign = network.places, network.sign
     price = -potential[: presolved.outside]
     of_throughput = -price - potential[presolved.gate]

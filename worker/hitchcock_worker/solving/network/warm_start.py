@@ -16,9 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hitchcock.core.fixed_point import MAX_VALUE, Integers, Number
-from hitchcock.core.lazy import packed_of
 from hitchcock.core.names import Place
-from hitchcock.core.network_answers import PRICES_BY_PLACE, NetworkArrays
+from hitchcock.core.result_fields import PRICES_BY_PLACE, PlanArrays, arrays_of
+from hitchcock.kinds import kind_of
 from hitchcock.kinds.network.model import Network, find_rows
 from hitchcock.result import Result, Status, basis_of
 from hitchcock_worker.solver.network import BASIC, EMPTY, FULL, UNLIMITED, Basis
@@ -48,15 +48,15 @@ def stored_basis(network: Network, presolved: Presolved, basis: Basis) -> bytes:
 
 def start_of(earlier: Result, network: Network, presolved: Presolved) -> Basis | None:
     """Places and carriers are matched by name. What no longer exists is left out."""
-    arrays = packed_of(earlier)
-    if not isinstance(arrays, NetworkArrays) or not basis_of(earlier):
+    arrays = arrays_of(earlier)
+    if arrays is None or kind_of(earlier) is not kind_of(network) or not basis_of(earlier):
         return _from_plan(earlier, network, presolved)
-    place_now = _renumbering(arrays.places, network.places.names)
+    place_now = _renumbering(arrays.legend.sources or (), network.places.names)
     first, second, third, states = np.frombuffer(basis_of(earlier), "<i4").reshape(-1, 4).T.copy()
     is_lane = second != _NO_DESTINATION
     first = np.where(~is_lane & (third == _Root.OUTSIDE), 0, place_now[first])
     second[is_lane] = place_now[second[is_lane]]
-    third[is_lane] = _renumbering(arrays.carriers, network.lanes.carriers)[third[is_lane]]
+    third[is_lane] = _renumbering(arrays.legend.carriers, network.lanes.carriers)[third[is_lane]]
     known = (first >= 0) & (third >= 0) & (is_lane == (second >= 0))
 
     arcs = find_rows(_arc_keys(network, presolved), (first[known], second[known], third[known]))
@@ -138,9 +138,9 @@ def _potentials(
     return potential.clip(-MAX_VALUE, MAX_VALUE).round().astype(np.int64)
 
 
-def _packed_prices(arrays: NetworkArrays, field: str, place_now: Integers, count: int) -> Floats:
+def _packed_prices(arrays: PlanArrays, field: str, place_now: Integers, count: int) -> Floats:
     prices, kept = np.zeros(count), place_now >= 0
-    prices[place_now[kept]] = arrays.dense(field)[kept] / 10.0**arrays.cost_decimals
+    prices[place_now[kept]] = arrays.dense(field)[kept] / 10.0**arrays.legend.cost_decimals
     return prices
 
 
@@ -149,7 +149,7 @@ def _listed_prices(prices: Mapping[Place, Number], network: Network) -> Floats:
 
 
 def _prices_by_place(earlier: Result) -> Mapping[Place, Number]:
-    if earlier.places is not None:
+    if kind_of(earlier).allows_transshipment:
         return earlier.prices
     worth = (-price for price in earlier.source_prices)
     by_source = dict(zip(earlier.sources or (), worth, strict=False))

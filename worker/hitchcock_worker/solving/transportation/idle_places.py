@@ -7,16 +7,16 @@ A planner reads it as what a first unit there is worth, which is the length of a
 import numpy as np
 from numpy import count_nonzero
 
-from hitchcock.core.answers import ResultArrays
 from hitchcock.core.fixed_point import ABSENT, largest
-from hitchcock.kinds.transportation.model import Model
+from hitchcock.core.result_fields import PlanArrays
+from hitchcock.kinds.transportation.model import Transportation
 from hitchcock.kinds.transportation.sensitivity import Residual
 
 # For so few, a look at their own routes is quicker than a search, and most often enough.
 _FEW = 8
 
 
-def price_idle_places(model: Model, arrays: ResultArrays) -> ResultArrays:
+def price_idle_places(model: Transportation, arrays: PlanArrays) -> PlanArrays:
     """An optimal plan, with prices that still prove it and are exact at sources with no supply.
 
     Where demand exceeds supply and every source has some, they are exact at destinations with no
@@ -53,18 +53,21 @@ def price_idle_places(model: Model, arrays: ResultArrays) -> ResultArrays:
     return _with_idle_destinations_repriced(model, arrays) if at_sources else arrays
 
 
-def _has_unique_prices(model: Model, arrays: ResultArrays) -> bool:
+def _has_unique_prices(model: Transportation, arrays: PlanArrays) -> bool:
     """True if the shipments join every active place, and only one side has idle ones."""
     sources, destinations = count_nonzero(model.supply), count_nonzero(model.demand)
     if model.routes.has_capacities or (
         sources < model.supply.size and destinations < model.demand.size
     ):
         return False
-    left = int(count_nonzero(arrays.unused_supply) + count_nonzero(arrays.unmet_demand))
+    left = int(
+        count_nonzero(arrays.by_place["unused_supply"])
+        + count_nonzero(arrays.by_place["unmet_demand"])
+    )
     return bool(arrays.shipment_count + max(left, 1) == sources + destinations)
 
 
-def _with_idle_destinations_repriced(model: Model, arrays: ResultArrays) -> ResultArrays:
+def _with_idle_destinations_repriced(model: Transportation, arrays: PlanArrays) -> PlanArrays:
     """The shift left them low. Each gets the highest price that its routes allow."""
     idle, sign = model.demand == 0, model.sign
     if not idle.any():

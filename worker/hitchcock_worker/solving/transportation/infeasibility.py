@@ -9,10 +9,10 @@ from typing import Literal
 
 import numpy as np
 
-from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, exact_sum, spell
+from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, Mask, exact_sum, spell
 from hitchcock.core.names import label, listing
-from hitchcock.kinds.transportation.model import Model
-from hitchcock.kinds.transportation.routes import Mask, Matrix
+from hitchcock.kinds.transportation.model import Transportation
+from hitchcock.kinds.transportation.routes import Matrix
 from hitchcock.result import Bottleneck
 from hitchcock_worker.solver import Outcome, Pace
 
@@ -22,7 +22,7 @@ _PLACES_NAMED = 6
 _ROUTES_BETWEEN_CHECKS = 1 << 18
 
 
-def explain(model: Model, outcome: Outcome, pace: Pace) -> tuple[Bottleneck, str]:
+def explain(model: Transportation, outcome: Outcome, pace: Pace) -> tuple[Bottleneck, str]:
     """The bottleneck and the message for status 5. Raises `Late` if the time runs out."""
     surplus = model.total_supply - model.total_demand
     side: Side = "destinations" if surplus >= 0 else "sources"
@@ -40,7 +40,9 @@ def explain(model: Model, outcome: Outcome, pace: Pace) -> tuple[Bottleneck, str
     )
 
 
-def _describe(model: Model, outcome: Outcome, side: Side, places: Integers) -> tuple[int, int, str]:
+def _describe(
+    model: Transportation, outcome: Outcome, side: Side, places: Integers
+) -> tuple[int, int, str]:
     """What the places need, what can reach them, and a sentence that says so."""
     inward, one = side == "destinations", places.size == 1
     names = model.destinations if inward else model.sources
@@ -63,7 +65,7 @@ def _describe(model: Model, outcome: Outcome, side: Side, places: Integers) -> t
 class _CutSearch:
     """Finds the places of one side that lie behind the cut."""
 
-    def __init__(self, model: Model, outcome: Outcome, pace: Pace) -> None:
+    def __init__(self, model: Transportation, outcome: Outcome, pace: Pace) -> None:
         self._routes, self._outcome, self._pace = model.routes, outcome, pace
 
     def find(self, side: Side, enough: int = ABSENT) -> Integers:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.core.fixed_point import ABSENT_IN, Integers
-from hitchcock.kinds.transportation.model import Model
-from hitchcock.kinds.transportation.routes import Block, Lanes, Mask, Matrix, as_lanes
+from hitchcock.core.fixed_point import ABSENT_IN, Integers, Mask
+from hitchcock.kinds.transportation.model import Transportation
+from hitchcock.kinds.transportation.routes import Block, Lanes, Matrix, as_lanes
 from hitchcock_worker.solver import NO_PRICE, Hint, Outcome, Pace, Stop
 from hitchcock_worker.solver.network import (
     BASIC,
@@ -40,7 +40,7 @@ class _Routes(NamedTuple):
     capacity: Integers
 
 
-def solve_lanes(model: Model, maxit: int | None, pace: Pace, hint: Hint | None) -> Outcome:
+def solve_lanes(model: Transportation, maxit: int | None, pace: Pace, hint: Hint | None) -> Outcome:
     """Raises `Late` if no time is left to make the graph."""
     pace.check()
     problem = _Transportation(model)
@@ -49,7 +49,7 @@ def solve_lanes(model: Model, maxit: int | None, pace: Pace, hint: Hint | None) 
 
 
 class _Transportation:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Transportation) -> None:
         self._sources, self._places = model.supply.size, model.supply.size + model.demand.size
         self._surplus = surplus = model.total_supply - model.total_demand
         self._direction = -1 if surplus < 0 else 1
@@ -161,7 +161,7 @@ class _Transportation:
         return np.where(np.arange(self._places) < self._sources, self._direction, -self._direction)
 
 
-def _columns(model: Model, extra: int) -> _Routes:
+def _columns(model: Transportation, extra: int) -> _Routes:
     """The open routes, each array made once in its final type and with room for `extra` arcs."""
     sources, destinations, costs, limits = _open_routes(model.routes.stored())
     rows = model.supply.size

@@ -1,47 +1,30 @@
 """A warm start: an earlier basis and its prices, renumbered for the present problem."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from hitchcock.core.answers import ResultArrays
 from hitchcock.core.fixed_point import MAX_VALUE, Integers, Number
-from hitchcock.core.lazy import packed_of
 from hitchcock.core.names import Names, positions
-from hitchcock.core.plain_results import MALFORMED
-from hitchcock.errors import InputError
-from hitchcock.kinds.transportation.model import Model
+from hitchcock.core.result_fields import arrays_of
+from hitchcock.kinds import kind_of
+from hitchcock.kinds.transportation.model import Transportation
 from hitchcock.result import Result, Status, basis_of
 from hitchcock_worker.solver import NO_PRICE, Hint
+from hitchcock_worker.solving.run import reading_start
 
 
-@contextmanager
-def reading_start(start_from: Any) -> Iterator[Result]:
-    """Gives the result of a job, or the result itself. If it cannot be read, the error says so."""
-    if not isinstance(start_from, Result):
-        if not callable(getattr(start_from, "result", None)):
-            kind = type(start_from).__name__
-            raise InputError(f"start_from must be a Result or a Job, not {kind}.")
-        start_from = start_from.result()
-    try:
-        yield start_from
-    except MALFORMED as error:
-        raise InputError(f"The result given as start_from is malformed: {error!r}.") from None
-
-
-def hint_from(start_from: Any, model: Model) -> Hint | None:
+def hint_from(start_from: Any, model: Transportation) -> Hint | None:
     """Places are matched by name where both have names, and otherwise by position.
 
     A network's plan may pass through hubs, so it gives no hint.
     """
     with reading_start(start_from) as earlier:
-        return _hint(earlier, model) if earlier.places is None else None
+        return None if kind_of(earlier).allows_transshipment else _hint(earlier, model)
 
 
-def _hint(earlier: Result, model: Model) -> Hint | None:
+def _hint(earlier: Result, model: Transportation) -> Hint | None:
     basis, prices = _basis(earlier), _scaled_prices(earlier, model)
     finished, shape = earlier.status == Status.OPTIMAL, (model.supply.size, model.demand.size)
     same_names = earlier.sources == model.sources and earlier.destinations == model.destinations
@@ -103,14 +86,14 @@ def _basis(earlier: Result) -> Integers:
     return np.array(rows, np.int64).reshape(-1, 3)
 
 
-def _scaled_prices(earlier: Result, model: Model) -> list[Integers]:
+def _scaled_prices(earlier: Result, model: Transportation) -> list[Integers]:
     """The earlier prices in this problem's units. One that is out of range becomes `NO_PRICE`."""
-    arrays = packed_of(earlier)
-    if not isinstance(arrays, ResultArrays) or arrays.cost_decimals > model.cost_decimals:
+    arrays = arrays_of(earlier)
+    if arrays is None or arrays.legend.cost_decimals > model.cost_decimals:
         sides = earlier.source_prices, earlier.destination_prices
         factor = model.sign * 10**model.cost_decimals
         return [np.array([_scaled(price, factor) for price in side], np.int64) for side in sides]
-    factor = model.sign * 10 ** (model.cost_decimals - arrays.cost_decimals)
+    factor = model.sign * 10 ** (model.cost_decimals - arrays.legend.cost_decimals)
     most = MAX_VALUE // abs(factor)
     return [
         np.where((side > -most) & (side < most), side * factor, NO_PRICE)

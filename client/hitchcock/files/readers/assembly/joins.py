@@ -6,12 +6,12 @@ from math import inf
 
 import numpy as np
 
-from hitchcock.sheets.cells.grid import Grid, quoted
-from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide, positions_of
+from hitchcock.sheets.cells.grid import Grid
+from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
 from hitchcock.sheets.layouts.quantities import PLACE, QuantityList
 from hitchcock.sheets.log import Offer, option
-from hitchcock.tables.vocabulary import may_be_subtotal
-from hitchcock.text import counted, listed
+from hitchcock.tables.vocabulary import may_be_subtotal, positions_of
+from hitchcock.text import counted, listed, quoted
 
 
 def join_quantities(

@@ -3,15 +3,21 @@
 from hitchcock.errors import InputError, Message
 from hitchcock.files.readers.assembly.transportation import size
 from hitchcock.files.readers.assembly.updates import with_given_quantities
-from hitchcock.files.readers.options import DISTANCES, for_kind, with_exact_amounts
-from hitchcock.kinds.transportation.locations.building import metric_of
+from hitchcock.files.readers.options import for_kind
+from hitchcock.kinds import LOCATIONS
+from hitchcock.options import DISTANCE_OPTIONS, ProblemOptions
 from hitchcock.problem import Problem
 from hitchcock.sheets.cells.blocks import split_blocks
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.finder import Finder, chosen_cells
 from hitchcock.sheets.hints import Hints
-from hitchcock.sheets.layouts.location_tables import located_places, quantities_in, read_locations
-from hitchcock.sheets.layouts.places import PlaceList, find_places
+from hitchcock.sheets.layouts.places import (
+    PlaceList,
+    find_places,
+    located_places,
+    quantities_in,
+    read_locations,
+)
 from hitchcock.sheets.log import Offer, Refusal, option
 from hitchcock.sheets.roles import blocks_for
 
@@ -19,7 +25,7 @@ from hitchcock.sheets.roles import blocks_for
 def find_locations(finder: Finder) -> tuple[PlaceList, PlaceList] | None:
     """The sources and the destinations, if the user says so or there are degrees and no costs."""
     hints, grids = finder.hints, _main_grids(finder)
-    asked = hints.destinations is not None or any(key in hints.options for key in DISTANCES)
+    asked = hints.destinations is not None or any(key in hints.options for key in DISTANCE_OPTIONS)
     if not asked and (
         hints.layout or hints.places is not None or not _is_only_places(grids, hints)
     ):
@@ -67,11 +73,11 @@ def _is_only_places(grids: list[Grid], hints: Hints) -> bool:
 def _no_coordinates(grid: Grid, hints: Hints) -> Refusal:
     if (
         find_places(grid, hints, certain=True) and hints.destinations
-    ) or not hints.options.keys() & DISTANCES:
+    ) or not hints.options.keys() & DISTANCE_OPTIONS:
         return grid.error(
             "found no coordinates. Head their columns Latitude and Longitude, or X and Y."
         )
-    keyword = next(key for key in DISTANCES if key in hints.options)
+    keyword = next(key for key in DISTANCE_OPTIONS if key in hints.options)
     return grid.error(
         option(keyword),
         " is for places with coordinates, but there are no columns headed Latitude and Longitude, "
@@ -104,21 +110,20 @@ def problem_of_locations(sources: PlaceList, destinations: PlaceList, finder: Fi
     """The problem, with a first note that says how it was read."""
     log = finder.log
     name = " and ".join(dict.fromkeys((sources.grid.name, destinations.grid.name)))
-    options = for_kind("table of places", finder.hints.options, sources.grid.name, log)
-    options = with_exact_amounts(options)
+    options = for_kind(LOCATIONS, finder.hints.options, sources.grid.name, log)
     for role in finder.hints.tables.keys() & {"capacities", "places"}:
         raise InputError(Message(f"{name}: places with coordinates take no ", option(role), "."))
-    metric = metric_of(options.get("metric", "great_circle"), options.get("unit", "km"))
+    terms = ProblemOptions.among(options)
     tables, origins = [], []
     for places, noun in ((sources, "supply"), (destinations, "demand")):
         with log.tolerating():
-            table, origin = read_locations(places, noun, metric, shared=sources is destinations)
+            table, origin = read_locations(places, noun, terms, shared=sources is destinations)
             tables.append(table)
             origins.append(f"{noun} from {origin}")
     log.check()
     problem = Problem.from_locations(*tables, **options)
-    rate = "each source's rate" if "rate" in tables[0].columns else options.get("rate", 1)
-    length = f"per {metric.unit}" if metric.is_spherical else f"times the {metric.name} distance"
+    rate = "each source's rate" if "rate" in tables[0].columns else terms.rate
+    length = f"per {terms.unit}" if terms.unit_on_globe else f"times the {terms.metric} distance"
     read_as = f"read as places, where a unit costs {rate} {length}"
     log.notes.insert(0, f"{name}: {size(*problem.shape)}, {', '.join(origins)}; {read_as}")
     if finder.book:

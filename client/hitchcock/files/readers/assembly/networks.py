@@ -8,24 +8,18 @@ from hitchcock.errors import InputError
 from hitchcock.files.readers.assembly.transportation import given_lists
 from hitchcock.files.readers.assembly.updates import with_given_quantities
 from hitchcock.files.readers.options import for_kind
+from hitchcock.kinds import NETWORK
 from hitchcock.problem import Problem
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.hints import Hints
-from hitchcock.sheets.layouts.lanes import ENDS, find_lanes_header, repeated_quantities
-from hitchcock.sheets.layouts.network_tables import (
-    LaneList,
-    lane_ends,
-    places_in,
-    read_lane_list,
-    read_places,
-    respelt,
-)
-from hitchcock.sheets.layouts.parsed_costs import positions_of
+from hitchcock.sheets.layouts.lanes import find_lanes_header, repeated_quantities
+from hitchcock.sheets.layouts.network_tables import LaneList, places_in, read_lane_list, read_places
 from hitchcock.sheets.layouts.places import PlaceList, find_places
 from hitchcock.sheets.layouts.quantities import PLACE, read_list
+from hitchcock.tables.matching import ENDS
 from hitchcock.tables.reading import Table
-from hitchcock.tables.vocabulary import name_key
+from hitchcock.tables.vocabulary import name_key, positions_of
 from hitchcock.text import counted
 
 
@@ -39,14 +33,13 @@ def find_network(grid: Grid, finder: Finder) -> tuple[Table, Table] | None:
     if not asked and (hints.layout or not find_lanes_header(grid, hints)):
         return None
     places = _given_places(finder) if hints.places is not None else _spare_places(finder)
-    if not asked and (places is None or not _is_network(grid, places, hints)):
+    if not asked and (places is None or not _needs_network(grid, places, hints)):
         return None
     lanes = read_lane_list(grid, hints, with_quantities=places is None)
     if places is None:
         return _places_of_lanes(lanes, finder), lanes.table
     finder.mark_used(places.grid)
-    table = read_places(places, lane_ends(lanes.table))
-    return table, respelt(lanes.table, table)
+    return read_places(places, lanes.table), lanes.table
 
 
 def _given_places(finder: Finder) -> PlaceList:
@@ -58,18 +51,19 @@ def _spare_places(finder: Finder) -> PlaceList | None:
     return None if grid is None else find_places(grid, finder.hints)
 
 
-def _is_network(grid: Grid, places: PlaceList, hints: Hints) -> bool:
+def _needs_network(grid: Grid, places: PlaceList, hints: Hints) -> bool:
     """Whether the tables say anything that a transportation problem would leave out."""
     if places.is_of_network:
         return True
     try:
         lanes = read_lane_list(grid.unlogged(), hints).table
         header = places.header.logged(grid.unlogged().log)
-        table = read_places(PlaceList(header, places.rows), lane_ends(lanes))
+        table = read_places(PlaceList(header, places.rows), lanes)
     except InputError:
         return False
-    columns = respelt(lanes, table).columns
-    routes = set(zip(columns["source"], columns["destination"], strict=True))
+    columns = lanes.columns
+    starts, ends = ([name_key(name) for name in columns[end]] for end in ENDS)
+    routes = set(zip(starts, ends, strict=True))
     if ("carrier" in columns and len(routes) < columns["cost"].size) or np.any(
         columns.get("minimum", 0) > 0
     ):
@@ -78,8 +72,9 @@ def _is_network(grid: Grid, places: PlaceList, hints: Hints) -> bool:
     titled = "places" in (name_key(places.grid.sheet), name_key(places.grid.title))
     if titled and supply > demand and not hints.options.keys() & {"allow_unbalanced", "normalize"}:
         return True
-    sources, destinations = set(columns["source"]), set(columns["destination"])
-    relays = np.array([name in sources and name in destinations for name in table.columns["name"]])
+    sources, destinations = set(starts), set(ends)
+    names = map(name_key, table.columns["name"])
+    relays = np.array([name in sources and name in destinations for name in names])
     quantities = np.array(
         [table.columns.get(noun, relays * np.nan)[relays] for noun in PLACE], float
     )
@@ -138,7 +133,7 @@ def problem_of_network(
     finder.log.check()
     if "capacities" in finder.hints.tables:
         raise InputError(f"{name} is a network. Give the capacities in a column of its lanes.")
-    problem = Problem.from_network(places, lanes, **for_kind("network", options, name, finder.log))
+    problem = Problem.from_network(places, lanes, **for_kind(NETWORK, options, name, finder.log))
     counts = (
         counted(places.columns["name"].size, "place"),
         counted(lanes.columns["cost"].size, "lane"),

@@ -2,25 +2,27 @@
 
 from typing import Any
 
+from hitchcock.core.envelope import without_repeats
 from hitchcock.errors import InputError, Message
 from hitchcock.files.readers.assembly.locations import find_locations, problem_of_locations
-from hitchcock.files.readers.assembly.maps import problem_of_map
 from hitchcock.files.readers.assembly.networks import find_network, problem_of_network
 from hitchcock.files.readers.assembly.saved_models import find_program, problem_of_program
 from hitchcock.files.readers.assembly.transportation import (
     add_capacities,
     find_cost_table,
     problem_of_table,
-    size,
 )
 from hitchcock.files.readers.assembly.updates import with_given_quantities
-from hitchcock.problem import Problem
+from hitchcock.files.readers.options import for_kind
+from hitchcock.kinds import kind_of
+from hitchcock.problem import Problem, model_of
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.formats.dimacs import Dimacs
 from hitchcock.sheets.formats.inputs import Decoded, Input, Loader
 from hitchcock.sheets.hints import Hints
-from hitchcock.sheets.log import Log
-from hitchcock.text import counted
+from hitchcock.sheets.log import Log, option
+from hitchcock.text import listed, quoted
+from hitchcock.wire.problems import problem_from_map, unknown_keys
 
 
 def read_problem(source: Input, loader: Loader, hints: Hints, log: Log) -> Problem:
@@ -51,13 +53,30 @@ def _from_map(opened: Decoded, options: dict[str, Any], finder: Finder) -> Probl
     if isinstance(opened.value, Dimacs):
         return problem_of_network(*opened.value, options, finder, name, opened.format)
     try:
-        problem = problem_of_map(opened.value, options, name, log)
+        problem = _problem_of_map(opened.value, options, name, log)
     except InputError as error:
         raise InputError(Message(f"{name}: ", error.message)) from None
-    shape = (
-        size(*problem.shape)
-        if problem.places is None
-        else f"a network of {counted(len(problem.places), 'place')}"
-    )
-    log.notes.insert(0, f"{name}: {shape}, read as {opened.format}")
+    log.notes.insert(0, f"{name}: {model_of(problem).describe()}, read as {opened.format}")
     return with_given_quantities(problem, name, finder)
+
+
+def _problem_of_map(fields: Any, options: dict[str, Any], name: str, log: Log) -> Problem:
+    """The options that are set override those that the map holds."""
+    if not isinstance(fields, dict):
+        raise InputError('expected a map with "costs" or "lanes", "supply" and "demand".')
+    try:
+        fields = without_repeats([(str(key).strip().lower(), item) for key, item in fields.items()])
+    except ValueError as error:
+        raise InputError(f"{error}.") from None
+    kind = kind_of(fields)
+    options = for_kind(kind, options, "it", log)
+    if kind.is_packed(fields):
+        too_late = sorted(options.keys() - {"maximize", "allow_unbalanced"})
+        if too_late:
+            fault = "an encoded problem is already exact, so "
+            raise InputError(Message(fault, option(too_late[0]), " cannot change it."))
+    unknown = [quoted(key) for key in unknown_keys(fields)]
+    problem = problem_from_map(fields | options)
+    if unknown:
+        log.notes.append(f"{name}: did not use the key{'s' * (len(unknown) > 1)} {listed(unknown)}")
+    return problem

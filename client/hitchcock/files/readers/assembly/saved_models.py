@@ -24,12 +24,11 @@ from hitchcock.files.readers.excel_solver.labels import label_places, make_disti
 from hitchcock.files.readers.excel_solver.program import LinearProgram, read_program
 from hitchcock.problem import Problem
 from hitchcock.sheets.cells.figures import Array
-from hitchcock.sheets.cells.grid import quoted
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
 from hitchcock.sheets.roles import one_sheet
 from hitchcock.tables.reading import Table
-from hitchcock.text import listed
+from hitchcock.text import listed, quoted
 
 _LARGEST_MATRIX = 4_000_000
 

@@ -9,8 +9,9 @@ import numpy as np
 from hitchcock.errors import InputError
 from hitchcock.files.readers.assembly.joins import join_capacities, join_quantities
 from hitchcock.files.readers.options import for_kind
+from hitchcock.kinds import TRANSPORTATION
 from hitchcock.problem import Problem
-from hitchcock.sheets.cells.grid import Area, Grid, quoted
+from hitchcock.sheets.cells.grid import Area, Grid
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.layouts.layouts import read_capacities, read_costs
@@ -25,7 +26,7 @@ from hitchcock.sheets.layouts.quantities import (
 from hitchcock.sheets.log import NoQuantities, Offer, option
 from hitchcock.sheets.roles import is_labelled_tableau
 from hitchcock.tables.vocabulary import name_key
-from hitchcock.text import counted, listed
+from hitchcock.text import counted, listed, quoted
 
 
 def find_cost_table(grid: Grid, finder: Finder) -> ParsedCosts:
@@ -154,7 +155,7 @@ def problem_of_table(table: ParsedCosts, options: dict[str, Any]) -> Problem:
             "the figures are headed as profits; to earn most, pass ", option("maximize", True)
         )
     grid.log.notes.insert(0, _summary(table))
-    options = for_kind("table of costs", options, grid.name, grid.log)
+    options = for_kind(TRANSPORTATION, options, grid.name, grid.log)
     options |= {"sources": sources.names, "destinations": destinations.names}
     quantities: tuple[Any, Any] = sources.quantities, destinations.quantities
     try:

@@ -8,17 +8,22 @@ import numpy as np
 from hitchcock.core.names import Names
 from hitchcock.files.readers.assembly.joins import join_side, matching_places
 from hitchcock.files.readers.assembly.transportation import given_lists
-from hitchcock.files.readers.options import ROUNDING
-from hitchcock.kinds.network.changes import with_changes
-from hitchcock.kinds.network.model import Network
-from hitchcock.problem import Problem, network_of, problem_of
-from hitchcock.sheets.cells.grid import quoted
+from hitchcock.kinds import kind_of
+from hitchcock.kinds.base import Change
+from hitchcock.options import ProblemOptions
+from hitchcock.problem import Problem, apply_change, model_of
+from hitchcock.sheets.cells.figures import Array
+from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.finder import Finder
+from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.layouts.layouts import read_costs
 from hitchcock.sheets.layouts.network_tables import read_lane_list
-from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide, positions_of
+from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
 from hitchcock.sheets.layouts.quantities import PLACE, QuantityList
-from hitchcock.text import counted, listed
+from hitchcock.tables.columns import objects
+from hitchcock.tables.lane_lists import LaneColumns
+from hitchcock.tables.vocabulary import positions_of
+from hitchcock.text import counted, listed, quoted
 
 
 class Update(NamedTuple):
@@ -42,11 +47,13 @@ def with_given_quantities(problem: Problem, name: str, finder: Finder) -> Proble
                     continue
                 finder.log.notes.append(f"{name}: {noun} from {side.origin}")
                 values: Any = side.quantities
-                if problem.places is not None:
+                if names or others:
                     values = dict(zip([*(names or ()), *others], values.tolist(), strict=True))
                 found[noun] = values
     finder.log.check()
-    return problem.with_quantities(**found) if found else problem
+    if not found:
+        return problem
+    return apply_change(problem, Change(**found, is_whole=True))
 
 
 def _names(problem: Problem) -> tuple[Names, Names]:
@@ -59,7 +66,7 @@ def _texts(names: Names) -> list[str] | None:
 
 def _other_places(problem: Problem, side: ParsedSide, given: QuantityList) -> list[Any]:
     """Any place of a network may get a quantity. Add to the side those that have none yet."""
-    if problem.places is None:
+    if not problem.places:
         return []
     places, known = _texts(problem.places) or [], set(side.names or ())
     named = positions_of(given.side(places).names or [], places)
@@ -70,34 +77,33 @@ def _other_places(problem: Problem, side: ParsedSide, given: QuantityList) -> li
 
 
 def with_costs(problem: Problem, name: str, finder: Finder) -> Problem:
-    """The problem with the costs in the finder's main file. Its capacities stay."""
+    """Give the problem the costs in the finder's main file. Its capacities and rounding stay."""
     grid = finder.costs()
-    if network := network_of(problem):
-        return _with_lane_costs(network, finder, read_lane_list(grid, finder.hints).table.columns)
-    table = read_costs(grid, problem.shape, finder.hints)
-    finder.log.check()
+    if kind_of(model_of(problem)).allows_transshipment:
+        costs: Any = _lane_costs(grid, problem, finder.hints)
+    else:
+        costs = _route_costs(grid, problem, name, finder.hints)
+    rounding = ProblemOptions.among(finder.hints.options)
+    change = Change(
+        costs=costs, is_whole=True, decimals=rounding.decimals, cost_decimals=rounding.cost_decimals
+    )
+    return apply_change(problem, change)
+
+
+def _route_costs(grid: Grid, problem: Problem, name: str, hints: Hints) -> Array | LaneColumns:
+    table = read_costs(grid, problem.shape, hints)
+    grid.log.check()
     rows, columns = _positions(table, problem, name)
-    starts, ends = table.ends or np.indices(table.costs.shape).reshape(2, -1)
-    starts, ends, costs = rows[starts], columns[ends], table.costs.reshape(-1)
-    keywords = {key: value for key, value in finder.hints.options.items() if key in ROUNDING}
-    keywords |= {"maximize": problem.maximize, "allow_unbalanced": problem.allow_unbalanced}
-    keywords |= {"sources": problem.sources, "destinations": problem.destinations}
-    sources, destinations = (
-        names or range(count) for names, count in zip(_names(problem), problem.shape, strict=True)
-    )
-    limits = {(s, d): limit for s, d, _, limit in problem.lanes() if limit is not None}
-    grid.note(f"new costs for {counted(int((costs != inf).sum()), 'route')}; any other is closed")
-    if table.ends is None and not limits:
-        matrix = table.costs[np.ix_(rows.argsort(), columns.argsort())]
-        return Problem(matrix, problem.supply, problem.demand, **keywords)
-    routes = (
-        (sources[i], destinations[j]) for i, j in zip(starts.tolist(), ends.tolist(), strict=True)
-    )
-    lanes = [
-        (*route, cost, limits.get(route))
-        for route, cost in zip(routes, costs.tolist(), strict=True)
-    ]
-    return Problem.from_lanes(lanes, problem.supply, problem.demand, **keywords)
+    count = int((table.costs != inf).sum())
+    grid.note(f"new costs for {counted(count, 'route')}; any other is closed")
+    if table.capacities is not None:
+        grid.note(f"did not use its capacities, as {name} keeps its own")
+    if table.ends is None:
+        return table.costs[np.ix_(rows.argsort(), columns.argsort())]
+    sources = objects(problem.sources or range(rows.size))
+    destinations = objects(problem.destinations or range(columns.size))
+    starts, ends = table.ends
+    return LaneColumns(sources[rows[starts]], destinations[columns[ends]], table.costs)
 
 
 def _positions(table: ParsedCosts, problem: Problem, name: str) -> list[np.ndarray]:
@@ -121,10 +127,11 @@ def _positions(table: ParsedCosts, problem: Problem, name: str) -> list[np.ndarr
     return positions
 
 
-def _with_lane_costs(network: Network, finder: Finder, columns: Any) -> Problem:
+def _lane_costs(grid: Grid, problem: Problem, hints: Hints) -> dict[Any, Any]:
     """A network keeps the costs of the lanes that are not listed."""
-    finder.log.check()
-    places, texts = network.places.names, _texts(network.places.names) or []
+    columns = read_lane_list(grid, hints).table.columns
+    grid.log.check()
+    places, texts = problem.places or (), _texts(problem.places) or []
     ends = [
         [
             places[at] if at >= 0 else text
@@ -135,8 +142,7 @@ def _with_lane_costs(network: Network, finder: Finder, columns: Any) -> Problem:
     carriers = columns.get("carrier", [""] * len(ends[0]))
     lanes = [(s, d, c) if c else (s, d) for s, d, c in zip(*ends, carriers, strict=True)]
     costs = dict(zip(lanes, columns["cost"].tolist(), strict=True))
-    assert finder.sheet is not None
     if len(costs) < len(lanes):
-        raise finder.sheet.error("a lane has two costs. Keep one, or name each one's carrier.")
-    finder.sheet.note(f"new costs for {counted(len(costs), 'lane')}; any other keeps its cost")
-    return problem_of(with_changes(network, costs=costs))
+        raise grid.error("a lane has two costs. Keep one, or name each one's carrier.")
+    grid.note(f"new costs for {counted(len(costs), 'lane')}; any other keeps its cost")
+    return costs

@@ -1,29 +1,24 @@
-"""Changes as a planner states them, such as 10% more demand everywhere, applied to a problem."""
+"""Changes as a planner states them, such as +10%, down 5, x2 or closed, applied to a problem."""
 
-from collections.abc import Iterator
-from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
+import re
+from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
-from hitchcock.core.fixed_point import ABSENT, MAX_DECIMALS, Number
-from hitchcock.core.names import Place, positions
+from hitchcock.core.fixed_point import UNROUNDED, Number
+from hitchcock.core.names import Place
 from hitchcock.errors import InputError
-from hitchcock.kinds.network.model import Network
-from hitchcock.kinds.transportation import changes
-from hitchcock.kinds.transportation.model import Model
-from hitchcock.kinds.transportation.routes import Block, chosen, select
-from hitchcock.problem import Problem, model_of, network_of, problem_of
+from hitchcock.kinds import kind_of
+from hitchcock.kinds.base import Change, FiguresByKey, What, Where
+from hitchcock.options import MAX_DECIMALS
+from hitchcock.problem import Problem, apply_change, model_of, problem_of
+from hitchcock.sheets.layouts.records import Cell
+from hitchcock.text import quoted
 
-What = Literal["supply", "demand", "cost", "capacity"]
-_Figures = dict[Any, Number | None]
-
-_MOST_ROUTES = 2_000_000
-_EXACT = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
 _FINEST = Decimal(10) ** -MAX_DECIMALS
 
 
-class Amount(NamedTuple):
+class Adjustment(NamedTuple):
     """`set` to None closes a route, or lifts a limit."""
 
     how: Literal["set", "add", "multiply"]
@@ -33,30 +28,23 @@ class Amount(NamedTuple):
         if self.how == "set" or self.value is None:
             return self.value
         assert old is not None
-        new = (_EXACT.add if self.how == "add" else _EXACT.multiply)(Decimal(old), self.value)
-        return new.quantize(_FINEST, context=_EXACT)
+        new = (UNROUNDED.add if self.how == "add" else UNROUNDED.multiply)(Decimal(old), self.value)
+        return new.quantize(_FINEST, context=UNROUNDED)
 
 
-class Where(NamedTuple):
-    """A place, or the routes between two. None stands for any."""
-
-    source: Place | None = None
-    destination: Place | None = None
-    carrier: Place | None = None
-    place: Place | None = None
-
-
-def with_change(problem: Problem, what: What, where: Where, amount: Amount) -> Problem:
+def with_change(problem: Problem, what: What, where: Where, amount: Adjustment) -> Problem:
     """Raises `InputError` if the problem has no figure there to change."""
-    network = network_of(problem)
-    if what == "cost" and not network and (factor := _factor_on_all(problem, where, amount)):
-        return problem_of(changes.with_costs_times(model_of(problem), *factor))
+    model = model_of(problem)
+    kind = kind_of(model)
+    is_factor_on_all = amount.how == "multiply" and where == Where()
+    if what == "cost" and is_factor_on_all and amount.value and amount.value > 0:
+        multiplied = kind.with_costs_times(model, amount.value)
+        if multiplied is not None:
+            return problem_of(multiplied)
     if what in ("supply", "demand"):
         figures = _quantities(problem, what, where.place)
-    elif network:
-        figures = _of_network(network, what, where)
     else:
-        figures = _of_routes(model_of(problem), what, where)
+        figures = kind.figures(model, what, where)
     new = {
         key: amount.applied_to(old)
         for key, old in figures.items()
@@ -70,85 +58,65 @@ def with_change(problem: Problem, what: What, where: Where, amount: Amount) -> P
             raise InputError(f"this takes the {what} of {place} below zero.")
     keyword = {"cost": "costs", "capacity": "capacities"}.get(what, what)
     given: dict[str, Any] = {keyword: new}
-    return problem.with_changes(**given)
+    return apply_change(problem, Change(**given))
 
 
-def _factor_on_all(problem: Problem, where: Where, amount: Amount) -> tuple[int, int] | None:
-    """The digits and decimals of a factor that can be kept beside the costs, and not in them."""
-    if where != Where() or amount.how != "multiply" or not amount.value or amount.value < 0:
-        return None
-    decimals = max(0, -int(amount.value.normalize(_EXACT).as_tuple().exponent))
-    if model_of(problem).cost_decimals + decimals > MAX_DECIMALS:
-        return None
-    return int(amount.value.scaleb(decimals, _EXACT)), decimals
-
-
-def _quantities(problem: Problem, what: What, place: Place | None) -> _Figures:
+def _quantities(problem: Problem, what: What, place: Place | None) -> FiguresByKey:
     """A supply with no limit is None."""
     names = problem.sources if what == "supply" else problem.destinations
     values = problem.supply if what == "supply" else problem.demand
-    figures: _Figures = {
+    figures: FiguresByKey = {
         name: value if isinstance(value, int) or value.is_finite() else None
         for name, value in zip(names or range(len(values)), values, strict=True)
     }
     return figures if place is None else {place: figures.get(place, 0)}
 
 
-def _of_routes(model: Model, what: What, where: Where) -> _Figures:
-    sources = model.sources or range(model.supply.size)
-    destinations = model.destinations or range(model.demand.size)
-    figures: _Figures = {}
-    for block, is_open in _blocks(model, where):
-        values = (
-            np.where(is_open, block.costs, np.int64(ABSENT)) if what == "cost" else block.limits()
-        )
-        number = model.cost if what == "cost" else model.quantity
-        for i, j, value in zip(*(c.tolist() for c in (*block[:2], values)), strict=True):
-            figures[sources[i], destinations[j]] = None if value == ABSENT else number(value)
-        if len(figures) > _MOST_ROUTES:
-            raise InputError(
-                f"this changes more than {_MOST_ROUTES:,} routes one by one. Name a source or a "
-                "destination, or change every cost by a percentage."
+CLOSED = frozenset(["closed", "close", "shut", "blocked", "off"])
+_UNLIMITED = frozenset(["unlimited", "no limit", "inf", "infinity"])
+_SIGNS = {"+": 1, "up": 1, "plus": 1, "-": -1, "\u2212": -1, "\u2013": -1, "down": -1, "minus": -1}
+_VALUE = re.compile(
+    r"(?P<verb>[+\-\u2212\u2013*x\u00d7=]|(?:up|down|plus|minus|to|times)\b)?\s*(?:by\b)?\s*"
+    r"(?P<number>[^%]*\d[^%]*?)\s*(?P<percent>%|per ?cent)?",
+    re.IGNORECASE,
+)
+_EXAMPLES = "Write a new figure such as 120, a change such as +10% or down 5, or closed."
+
+
+def read_amount(cell: Cell, what: str, on_note: Callable[[str], object]) -> Adjustment:
+    text = " ".join(cell.text.casefold().split())
+    if text in CLOSED:
+        return Adjustment("set", None if what == "cost" else Decimal(0))
+    if text in _UNLIMITED and what == "capacity":
+        return Adjustment("set", None)
+    if not (match := _VALUE.fullmatch(cell.text[:100])):
+        shown = f"{quoted(cell.text)} is not a value for a {what}" if text else "the value is empty"
+        raise cell.error(f"{shown}. {_EXAMPLES}")
+    verb, number = (match["verb"] or "").casefold(), cell.number(match["number"])
+    if not number.is_finite() or (number < 0 and verb not in ("to", "=")):
+        raise cell.error(f"{quoted(cell.text)} is not a value for a {what}. {_EXAMPLES}")
+    if match["percent"]:
+        return Adjustment("multiply", _factor(cell, verb, number, on_note))
+    if verb in _SIGNS:
+        return Adjustment("add", _SIGNS[verb] * number)
+    return Adjustment("set" if verb in ("", "to", "=") else "multiply", number)
+
+
+def _factor(cell: Cell, verb: str, percent: Decimal, on_note: Callable[[str], object]) -> Decimal:
+    if verb and verb not in _SIGNS:
+        return percent / 100
+    if not verb:
+        # A spreadsheet drops the plus sign of +10%, so there it is the likely meaning.
+        rise, share = f"up {percent:f}%", f"to {percent:f}%"
+        if not cell.grid.sheet or not 0 < percent < 100:
+            raise cell.error(
+                f"{quoted(cell.text)} could be a rise or a share. Write {quoted(rise)} or "
+                f"{quoted(share)}."
             )
-    return figures
-
-
-def _blocks(model: Model, where: Where) -> Iterator[tuple[Block, bool]]:
-    """A closed route counts only if both of its ends are named."""
-    if where.source is None and where.destination is None:
-        yield from ((block, True) for block in select(model.routes))
-        return
-    ends = [
-        np.arange(count) if place is None else np.array([positions(names, count)[place]])
-        for place, names, count in (
-            (where.source, model.sources, model.supply.size),
-            (where.destination, model.destinations, model.demand.size),
+        on_note(
+            f"{cell.grid.name}: took {cell.text} in {cell.address} as {rise}; "
+            f"for a share of the present figure, write {quoted(share)}"
         )
-    ]
-    source, destination = np.broadcast_arrays(*ends)
-    block, is_open = model.routes.find(source, destination)
-    if where.source is not None and where.destination is not None and not is_open[0]:
-        yield Block(source, destination, block.costs, None), False
-    else:
-        yield chosen(block, is_open), True
-
-
-def _of_network(network: Network, what: What, where: Where) -> _Figures:
-    lanes, index = network.lanes, network.places.index
-    number = network.cost if what == "cost" else network.quantity
-    if where.place is not None:
-        limit = int(network.places.throughput[index[where.place]])
-        return {where.place: None if limit == ABSENT else number(limit)}
-    is_one_pair = where.source is not None and where.destination is not None
-    wanted = np.ones(len(lanes), bool) if is_one_pair else lanes.is_open.copy()
-    for place, ends in ((where.source, lanes.source), (where.destination, lanes.destination)):
-        if place is not None:
-            wanted &= ends == index[place]
-    if where.carrier is not None:
-        wanted &= lanes.carrier == lanes.carriers.index(where.carrier)
-    rows = np.flatnonzero(wanted)
-    values = (lanes.costs if what == "cost" else lanes.capacities)[rows].tolist()
-    return {
-        network.lane_names(row): None if value == ABSENT else number(value)
-        for row, value in zip(rows.tolist(), values, strict=True)
-    }
+    if _SIGNS.get(verb) == -1 and percent > 100:
+        raise cell.error(f"{quoted(cell.text)} takes away more than there is.")
+    return 1 + _SIGNS.get(verb, 1) * percent / 100

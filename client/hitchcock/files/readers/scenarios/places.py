@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
 from hitchcock.core.names import Place
-from hitchcock.files.readers.scenarios.changes import Where
-from hitchcock.problem import Problem, network_of
-from hitchcock.sheets.cells.grid import quoted
+from hitchcock.kinds import kind_of
+from hitchcock.kinds.base import Where
+from hitchcock.problem import Problem, model_of
 from hitchcock.sheets.layouts.records import Cell
 from hitchcock.tables.vocabulary import name_key
+from hitchcock.text import quoted
 
 _ANY = ("", "*", "all", "any", "everywhere", "anywhere")
 _ARROW = re.compile(r"-+>|=>|>|\u2192|(?:^|(?<=\s))to(?=\s)|(?<=\s)[-\u2013](?=\s)", re.IGNORECASE)
@@ -45,23 +46,23 @@ class Places:
     """A problem's names. Places without any are S1, S2, ... and D1, D2, ..., as plans show them."""
 
     def __init__(self, problem: Problem) -> None:
-        network = network_of(problem)
-        self._network, self.is_network = network, network is not None
-        if network:
-            self.sources = self.destinations = Lookup("place", _spelled(network.places.names))
+        self._model = model_of(problem)
+        self._kind = kind_of(self._model)
+        self.has_hubs = self._kind.allows_transshipment
+        if self.has_hubs:
+            self.sources = self.destinations = Lookup("place", _spelled(problem.places))
         else:
             rows, columns = problem.shape
             self.sources = Lookup("source", _spelled(problem.sources) or _numbered("S", rows))
             names = _spelled(problem.destinations) or _numbered("D", columns)
             self.destinations = Lookup("destination", names)
-        self.carriers = Lookup("carrier", _spelled(network.lanes.carriers[1:] if network else ()))
+        self.carriers = Lookup("carrier", _spelled(self._model.legend.carriers))
 
     def ends_at(self, text: str) -> list[Where]:
         """The routes that leave a place of this name, and those that arrive at one."""
         source, destination = self.sources.find(text), self.destinations.find(text)
-        if self._network and source is not None:
-            lanes, index = self._network.lanes, self._network.places.index[source]
-            ships, receives = index in lanes.source, index in lanes.destination
+        if self.has_hubs and source is not None:
+            ships, receives = self._kind.ships_and_receives(self._model, source)
             source, destination = (
                 source if ships or not receives else None,
                 source if receives else None,
@@ -99,7 +100,7 @@ class Places:
     def _readings(self, text: str) -> Iterator[tuple[str, str, str]]:
         """Each way to cut the text into a source, a destination and a carrier."""
         cuts = [(text[: by.start()], text[by.end() :]) for by in _BY.finditer(text)]
-        for route, carrier in [*(cuts if self.is_network else ()), (text, "")]:
+        for route, carrier in [*(cuts if self.has_hubs else ()), (text, "")]:
             for arrow in _ARROW.finditer(route):
                 start, end = route[: arrow.start()], route[arrow.end() :]
                 yield _FROM.sub("", start), end, carrier

@@ -1,31 +1,22 @@
 """The columns of a scenario sheet, and the problem that each scenario's rows make."""
 
-import re
 from collections.abc import Callable
 from typing import Any, cast
 
 from hitchcock.errors import InputError
 from hitchcock.files.readers import read_table
-from hitchcock.files.readers.scenarios.amounts import CLOSED, read_amount
-from hitchcock.files.readers.scenarios.changes import Amount, What, Where, with_change
+from hitchcock.files.readers.scenarios.changes import CLOSED, Adjustment, read_amount, with_change
 from hitchcock.files.readers.scenarios.places import Places
+from hitchcock.kinds.base import What, Where
 from hitchcock.problem import Problem
-from hitchcock.sheets.cells.grid import quoted
 from hitchcock.sheets.formats.inputs import Input
 from hitchcock.sheets.layouts.records import Cell, Records
 from hitchcock.sheets.log import Log, Refusal
+from hitchcock.tables.matching import match
+from hitchcock.tables.schemas import SCENARIOS
 from hitchcock.tables.vocabulary import heading_role, name_key
-from hitchcock.text import listed
+from hitchcock.text import listed, quoted
 
-_HEADINGS = {
-    "scenario": "scenario|scenario name|name|case|what if",
-    "change": "change|changes|what|what changes|field|figure|parameter|item|type",
-    "where": "where|place|location|at|applies to|place or route",
-    "value": "value|new value|amount|new|how much",
-    "source": "source|from|origin",
-    "destination": "destination|to",
-    "carrier": "carrier",
-}
 _ALSO = ("throughput", "route capacity", "lane capacity", "route cost", "lane cost")
 _USUAL = ("scenario", "change", "where", "value")
 _Row = dict[str, Cell]
@@ -78,13 +69,8 @@ def _table(
 
 
 def _columns(records: Records, on_note: Callable[[str], object]) -> dict[str, str]:
-    columns: dict[str, str] = {}
-    for heading in records.headings:
-        words = " ".join(re.findall(r"[^\W_]+", re.sub(r"\(.*?\)", "", heading.casefold())))
-        role = next((role for role, known in _HEADINGS.items() if words in known.split("|")), None)
-        if role and columns.setdefault(role, heading) != heading:
-            pair = f"{quoted(columns[role])} and {quoted(heading)}"
-            raise Refusal(f"{records.name}: both {pair} could head the {role}. Rename one.")
+    header = records.header
+    columns = {role: header.texts[at] for role, at in match(SCENARIOS, header).columns.items()}
     unused = [quoted(heading) for heading in records.headings if heading not in columns.values()]
     has_place = bool(columns.keys() & {"where", "source", "destination"})
     # Without a column for the place, an unknown one may be it, and is never passed over.
@@ -110,7 +96,7 @@ def _changed(
         wheres = [_place(row, places, what)]
     else:
         wheres = _routes(row, places, what, closing=row["value"].text.casefold() in CLOSED)
-    if places.is_network and (place := wheres[0].place) is not None and what != "capacity":
+    if places.has_hubs and (place := wheres[0].place) is not None and what != "capacity":
         having = problem.sources if what == "supply" else problem.destinations
         if place not in (having or ()) and (amount.how == "multiply" or not amount.value):
             advice = "To close a hub, set its capacity to 0."
@@ -121,7 +107,7 @@ def _changed(
         raise row["value"].error(error.message) from None
 
 
-def _applied(problem: Problem, what: What, wheres: list[Where], amount: Amount) -> Problem:
+def _applied(problem: Problem, what: What, wheres: list[Where], amount: Adjustment) -> Problem:
     """Of the routes into a place and those out of it, one kind may be lacking."""
     errors = []
     for where in wheres:
@@ -173,19 +159,19 @@ def _routes(row: _Row, places: Places, what: What, *, closing: bool) -> list[Whe
         raise cell.error("the route is also named under Source or Destination. Name it once.")
     if not (found := places.ends_at(cell.text)):
         found = [places.routes(cell)]
-    elif what == "capacity" and places.is_network and named.carrier is None:
+    elif what == "capacity" and places.has_hubs and named.carrier is None:
         return [Where(place=places.sources.find(cell.text))]
     elif what == "capacity" or (len(found) > 1 and not closing):
-        raise cell.error(_either_way(cell.text, found, what, places.is_network))
+        raise cell.error(_either_way(cell.text, found, what, places.has_hubs))
     return [
         where if named.carrier is None else where._replace(carrier=named.carrier) for where in found
     ]
 
 
-def _either_way(name: str, found: list[Where], what: What, is_network: bool) -> str:
+def _either_way(name: str, found: list[Where], what: What, has_hubs: bool) -> str:
     ways = [quoted(f"{'to' if where.source is None else 'from'} {name}") for where in found]
     advice = f"For each of its routes, write {' or '.join(ways)}."
-    if what == "capacity" and not is_network:
+    if what == "capacity" and not has_hubs:
         own = "demand" if found[0].source is None else "supply"
         return f"a place has no capacity of its own. Change its {own} instead. {advice}"
     return f"routes both leave and reach {name}. {advice}"

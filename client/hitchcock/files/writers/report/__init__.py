@@ -21,7 +21,7 @@ def to_report(plan: Plan) -> str:
     """The page of one plan."""
     chart = maps.draw(plan)
     # A map says more than bars do, and more than the diagram unless goods pass through hubs.
-    wanted = plan.is_network or not chart
+    wanted = plan.view.has_hubs or not chart
     diagram = sankey.draw(plan, chart.colours if chart else None) if wanted else None
     return _render(
         "plan.html",

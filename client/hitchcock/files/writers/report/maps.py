@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.files.writers.geography import Geography, geography
 from hitchcock.files.writers.plan import PlaceTotals, Plan
 from hitchcock.files.writers.report.projection import Frame, frame_globe, frame_plane
 from hitchcock.files.writers.report.style import PALETTE, shortened
+from hitchcock.kinds.base import Geography
 from hitchcock.text import counted, figure
 
 Position = tuple[float, float]
@@ -59,7 +59,7 @@ class Map(NamedTuple):
 
 def draw(plan: Plan, given_colours: dict[str, str] | None = None) -> Map | None:
     """None unless the plan's places have coordinates."""
-    if (places := geography(plan)) is None:
+    if (places := plan.view.geography()) is None:
         return None
     frame, starts, ends = _project(places)
     totals = {place.name: place for place in plan.sources}

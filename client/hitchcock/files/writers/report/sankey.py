@@ -94,7 +94,7 @@ def _nodes(plan: Plan) -> list[Node]:
     }
     receiving = {}
     for place in plan.destinations:
-        node = shipping.get(place.name) if plan.is_network else None
+        node = shipping.get(place.name) if plan.view.has_hubs else None
         node = receiving[place.name] = node or Node(place.name, left_kind="unmet")
         node.inflow = place.quantity
         if place.left:

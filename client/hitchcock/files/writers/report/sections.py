@@ -6,11 +6,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from hitchcock.core.certificates import Lane, NetworkBottleneck
-from hitchcock.core.differences import difference
+from hitchcock.core.differences import difference, magnitude
 from hitchcock.core.fixed_point import Number
-from hitchcock.files.writers.captions import magnitude
-from hitchcock.files.writers.margins import limits, prices
 from hitchcock.files.writers.plan import PlaceTotals, Plan, route_label
 from hitchcock.text import counted, figure
 
@@ -86,16 +83,10 @@ def causes(plan: Plan) -> list[Table]:
     heading = f"The {found.side} that cannot be served"
     places = ", ".join(plan.stuck(found.side)[:_MOST_ROWS])
     tables = [Table(heading, [], headings[found.side], [row], places)]
-    if isinstance(found, NetworkBottleneck):
-        hubs: list[Row] = [(str(hub), "full hub", most) for hub, most in found.hubs.items()]
-        rows = [*_lanes(found.lanes, "full lane"), *hubs, *_lanes(found.minimums, "minimum")]
-        if rows:
-            tables.append(Table("What chokes them", ["Where", "Limit"], ["At"], rows).shortened())
+    rows: list[Row] = [(each.where, each.kind, each.quantity) for each in plan.chokepoints()]
+    if rows:
+        tables.append(Table("What chokes them", ["Where", "Limit"], ["At"], rows).shortened())
     return tables
-
-
-def _lanes(lanes: Sequence[Lane], kind: str) -> list[Row]:
-    return [(route_label(*lane[:3]), kind, lane.quantity) for lane in lanes]
 
 
 def changes(plan: Plan) -> list[Table]:
@@ -125,7 +116,7 @@ def margins(plan: Plan) -> Iterator[Table]:
     """Where more supply would help, who costs most at the margin, and which limits bind."""
     captions, maximize = plan.captions, plan.result.maximize
     at_sources, at_destinations = (
-        {name: rounded(price) for name, price in side.items()} for side in prices(plan)
+        {name: rounded(price) for name, price in side.items()} for side in plan.prices()
     )
     each = captions.priced(f"{plan.measure.capitalize()} of one more")
     gain = captions.priced("Gain a unit" if maximize else "Saving a unit")
@@ -145,7 +136,7 @@ def margins(plan: Plan) -> Iterator[Table]:
         heading = f"Customers that {'earn least' if maximize else 'cost most'} at the margin"
         note = "This includes rearranging the plan to bring one more unit."
         yield Table(heading, ["Destination"], [each], rows, note)
-    if binding := limits(plan):
+    if binding := plan.limits():
         note = "What easing each limit by one unit is worth."
         heading = "What holds the plan back"
         yield Table(heading, ["Where", "Limit"], ["At", gain], binding, note).shortened()
@@ -153,7 +144,7 @@ def margins(plan: Plan) -> Iterator[Table]:
 
 def dearest(plan: Plan) -> Iterator[Table]:
     """In a network, the last lane says little of what a customer costs."""
-    served = [place for place in plan.destinations if place.routes and not plan.is_network]
+    served = [place for place in plan.destinations if place.routes and not plan.view.has_hubs]
     if served:
         maximize = plan.result.maximize
         pick = heapq.nsmallest if maximize else heapq.nlargest

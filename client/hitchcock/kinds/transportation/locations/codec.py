@@ -1,4 +1,4 @@
-"""Locations on the wire: packed coordinates as the client writes them, or two plain tables."""
+"""Locations as packed coordinates."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,21 +6,16 @@ from typing import Any
 import numpy as np
 
 from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers, largest
+from hitchcock.core.floats import Floats
 from hitchcock.core.packed_arrays import pack_integers, unpack_integers
 from hitchcock.errors import InputError
-from hitchcock.kinds.network.checks import Faults, by_position
-from hitchcock.kinds.transportation.locations.building import (
-    Terms,
-    check_coordinates,
-    from_locations,
-    metric_of,
-)
-from hitchcock.kinds.transportation.locations.distances import Floats
+from hitchcock.kinds.transportation.locations.building import check_coordinates
+from hitchcock.kinds.transportation.locations.distances import Metric
 from hitchcock.kinds.transportation.locations.routes import Locations
-from hitchcock.kinds.transportation.model import Model
+from hitchcock.options import PROBLEM_OPTIONS
+from hitchcock.tables.faults import Faults, by_position
 
 _SIDES = ("sources", "destinations")
-_OF_OTHER_PROBLEMS = ("capacities", "maximize", "decimals", "cost_decimals", "normalize")
 
 
 def locations_to_fields(routes: Locations) -> dict[str, Any]:
@@ -38,7 +33,8 @@ def locations_from_fields(fields: Any) -> Locations:
     """Trusts nothing in `fields`, which is the value of the key "locations"."""
     if not isinstance(fields, Mapping):
         raise InputError("The problem's 'locations' must be a map.")
-    metric, faults = metric_of(fields.get("metric"), fields.get("unit")), Faults()
+    name, unit = (PROBLEM_OPTIONS[key].checked(key, fields.get(key)) for key in ("metric", "unit"))
+    metric, faults = Metric(name, unit), Faults()
     sources, destinations = sides = [_coordinates(fields, side) for side in _SIDES]
     for side, coordinates in zip(_SIDES, sides, strict=True):
         check_coordinates(coordinates, metric, by_position(side), faults)
@@ -49,24 +45,6 @@ def locations_from_fields(fields: Any) -> Locations:
         raise InputError("The locations' 'rates' and 'max_distance' must be whole, and at least 0.")
     base_costs = _by_source(fields, "base_costs", len(sources))
     return Locations(metric, sources, destinations, rates, base_costs, reach)
-
-
-def is_plain_locations(fields: Mapping[str, Any]) -> bool:
-    """Other problems have costs or lanes, and their sources are only names."""
-    if any(fields.get(key) is not None for key in ("costs", "lanes", "locations")):
-        return False
-    sources = fields.get("sources")
-    first = sources[0] if isinstance(sources, tuple | list) and sources else sources
-    return isinstance(first, Mapping)
-
-
-def plain_locations(fields: Mapping[str, Any]) -> Model:
-    """Text is never taken as the name of a file."""
-    for key in ("supply", "demand", *_OF_OTHER_PROBLEMS):
-        if (value := fields.get(key)) is not None and value is not False:
-            raise InputError(f"A problem with tables of locations cannot have {key!r}.")
-    terms = Terms(**{key: fields[key] for key in Terms._fields if fields.get(key) is not None})
-    return from_locations(fields["sources"], fields.get("destinations"), terms)
 
 
 def _coordinates(fields: Mapping[str, Any], side: str) -> Floats:

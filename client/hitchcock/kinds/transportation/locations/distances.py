@@ -7,17 +7,15 @@ definition: the solver repeats it, and stored results depend on it.
 
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-MetricName = Literal["great_circle", "euclidean", "manhattan"]
-Unit = Literal["km", "mi"]
+from hitchcock.core.floats import Floats
+from hitchcock.options import MetricName, Unit
 
-METRICS: tuple[MetricName, ...] = ("great_circle", "euclidean", "manhattan")
-UNITS: tuple[Unit, ...] = ("km", "mi")
+METRICS: tuple[MetricName, ...] = get_args(MetricName)
 DECIMALS = 3
 MAX_COORDINATE = 10**9
 SLACK = 3

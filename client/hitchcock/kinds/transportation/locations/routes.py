@@ -7,11 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers
+from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers, Mask
+from hitchcock.core.floats import Floats
 from hitchcock.errors import InputError
 from hitchcock.kinds.transportation.changed_routes import ChangedRoutes
-from hitchcock.kinds.transportation.locations.distances import SLACK, Floats, Metric
-from hitchcock.kinds.transportation.routes import Block, Mask, Routes, chosen
+from hitchcock.kinds.transportation.locations.distances import SLACK, Metric
+from hitchcock.kinds.transportation.routes import Block, Routes, chosen
 
 # Routes worked out in one step: few enough that the arrays stay in the processor's cache.
 _BLOCK = 1 << 14

@@ -3,7 +3,7 @@
 from math import isclose
 
 from hitchcock.errors import InputError
-from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.layouts.tableau.frame import (
     LABEL_COLUMNS,
@@ -14,6 +14,7 @@ from hitchcock.sheets.layouts.tableau.frame import (
 from hitchcock.sheets.log import Offer, column_offer, option
 from hitchcock.tables.numerals import is_number, is_word, rough
 from hitchcock.tables.vocabulary import is_corner, is_side_label, label_role, may_be_subtotal
+from hitchcock.text import quoted
 
 
 def apply_labels(frame: TableauFrame, hints: Hints) -> None:

@@ -3,14 +3,15 @@
 import re
 
 from hitchcock.sheets.cells.figures import COST, FigureKind, read_figures
-from hitchcock.sheets.cells.grid import Grid, quoted
+from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import Hints
-from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide, read_names
+from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide, names_in_cells
 from hitchcock.sheets.layouts.tableau.frame import find_frame, is_short
 from hitchcock.sheets.layouts.tableau.labels import apply_labels
 from hitchcock.sheets.layouts.tableau.outline import Outline, Sizes, choose_outline
 from hitchcock.sheets.log import MOST_FAULTS, Refusal, column_offer
 from hitchcock.tables.vocabulary import is_corner, is_profit, label_role
+from hitchcock.text import quoted
 
 
 def read_tableau(grid: Grid, sizes: Sizes, hints: Hints, kind: FigureKind = COST) -> ParsedCosts:
@@ -49,7 +50,7 @@ def _rows_side(outline: Outline, kind: str, noun: str) -> ParsedSide:
         if outline.header is not None and not is_short(outline.frame, outline.header):
             side.origin += _unusual(grid.cell(outline.header, column))
     if outline.names is not None:
-        side.names = read_names(grid, [(row, outline.names) for row in outline.rows], kind)
+        side.names = names_in_cells(grid, [(row, outline.names) for row in outline.rows], kind)
     return side
 
 
@@ -63,7 +64,7 @@ def _columns_side(outline: Outline, kind: str, noun: str) -> ParsedSide:
             side.origin += _unusual(grid.cell(row, outline.names))
     if outline.header is not None:
         columns = _heading_columns(outline, outline.header)
-        side.names = read_names(grid, [(outline.header, column) for column in columns], kind)
+        side.names = names_in_cells(grid, [(outline.header, column) for column in columns], kind)
     return side
 
 

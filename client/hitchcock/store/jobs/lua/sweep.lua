@@ -5,7 +5,7 @@ local keep_bytes, memory_share = ARGV[4], tonumber(ARGV[5])
 local BATCH = 2000
 local DELIVERY = lease / 3  -- how long a message may take from its list to the claim
 
--- Version 1 workers take turns by `swept`, and write no `tended`, so they cannot take this turn.
+-- The previous release's workers read both `tended` and `swept`, so both are written.
 local notes = get_fields(KEY.maintenance)
 local since_turn = NOW - (tonumber(notes.tended) or 0)
 if since_turn >= 0 and since_turn < interval then return {} end
@@ -116,7 +116,7 @@ local function report_cancelled()
   end
 end
 
--- Version 1 can cancel, fail or solve a job that asked for a notice, and makes none.
+-- A client of the first release can cancel a job that asked for a notice, and makes none.
 local function announce_missed_endings()
   for _, id in ipairs(redis.call('SRANDMEMBER', KEY.unannounced, 100)) do
     local state = redis.pcall('HGET', KEY.job .. id, 'state')

@@ -1,4 +1,4 @@
--- A stored problem's record, the schedules that use it, and whether a version 1 worker is alive.
+-- A stored problem's record and the schedules that use it.
 local name = ARGV[1]
 
-return {redis.call('HGETALL', KEY.stored .. name), users_of(name), old_workers_alive()}
+return {redis.call('HGETALL', KEY.stored .. name), users_of(name)}

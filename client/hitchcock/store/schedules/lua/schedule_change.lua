@@ -14,7 +14,6 @@ if not stored.revision and (run or change.fields.problem) then return 'no proble
 
 local problem = run and problem_at(name, schedule, run.manual and math.huge or run.due)
 if run then
-  if schedule.format ~= '1' and old_worker_serves(schedule.queue) then return 'old worker' end
   local bytes = problem.problem_payload and 0 or tonumber(problem.size)
   make_room(bytes, tonumber(memory_share), 2000)
   if refusal(bytes, math.huge, memory_share) then return 'full' end

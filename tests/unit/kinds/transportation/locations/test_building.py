@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from hitchcock import InputError, Problem
-from hitchcock.problem import locations_of
+from hitchcock.kinds.transportation.locations.routes import locations_in
+from hitchcock.problem import model_of
 
 DEPOTS = [
     {"name": "Hull", "latitude": 53.744, "longitude": -0.333, "supply": 60},
@@ -100,12 +101,12 @@ def test_all_faults_are_listed_at_once():
         ({"rate": 1 / 3}, "Round it"),
         ({"rate": 10**13}, "fewer decimals"),
         ({"base_cost": np.nan}, "base_cost is NaN"),
-        ({"metric": "road"}, "great_circle, euclidean or manhattan"),
-        ({"metric": "euclidean"}, "no column for x and y. For degrees, pass metric='great_circle'"),
-        ({"unit": "m"}, "km or mi"),
+        ({"metric": "road"}, "great_circle, euclidean, manhattan"),
+        ({"metric": "euclidean"}, "needs x and y. To read it as it is, pass metric='great_circle'"),
+        ({"unit": "m"}, "km, mi"),
         ({"max_distance": -1}, "at least 0"),
         ({"max_distance": np.nan}, "at least 0"),
-        ({"allow_unbalanced": "no"}, "true or false"),
+        ({"allow_unbalanced": "no"}, "True or False"),
     ],
 )
 def test_faulty_options_are_refused(options, message):
@@ -115,7 +116,7 @@ def test_faulty_options_are_refused(options, message):
 
 @pytest.mark.parametrize(
     ("table", "message"),
-    [([], "no rows"), ([[1, 2, 3]], "table with headings"), (DEPOTS, "no column for demand")],
+    [([], "no rows"), ([[1, 2, 3]], "table with headings"), (DEPOTS, "found no demand")],
 )
 def test_what_is_no_table_of_places_is_refused(table, message):
     with pytest.raises(InputError, match=message):
@@ -126,11 +127,14 @@ def test_a_possible_but_unlikely_place_and_an_unused_column_are_mentioned():
     with pytest.warns(UserWarning, match="sources, row 1 .* swapped"):
         depot = {**DEPOTS[1], "latitude": -2.359, "longitude": 51.381}
         Problem.from_locations([DEPOTS[0], depot], TOWNS)
-    with pytest.warns(UserWarning, match="not used: 'rate'"):
+    with pytest.warns(UserWarning, match="'rate' went unused"):
         Problem.from_locations(DEPOTS, towns(rate=2))
 
 
 def test_other_quantities_keep_the_coordinates():
     problem = Problem.from_locations(DEPOTS, TOWNS).with_quantities([0.5, 99.5])
-    assert locations_of(problem).sources.tolist() == [[53.744, -0.333], [51.381, -2.359]]
-    assert locations_of(Problem([[1]], [1], [1])) is None
+    assert locations_in(model_of(problem).routes).sources.tolist() == [
+        [53.744, -0.333],
+        [51.381, -2.359],
+    ]
+    assert locations_in(model_of(Problem([[1]], [1], [1])).routes) is None

@@ -4,7 +4,8 @@ import pytest
 from hitchcock import Problem
 from hitchcock.core.fixed_point import ABSENT, widen
 from hitchcock.kinds.transportation.locations import routes
-from hitchcock.problem import locations_of
+from hitchcock.kinds.transportation.locations.routes import locations_in
+from hitchcock.problem import model_of
 from tests.support.locations import random_locations, tables
 
 
@@ -20,7 +21,7 @@ def cells(blocks):
 @pytest.mark.parametrize("seed", range(30))
 def test_skipping_by_geometry_misses_no_route(seed, small_blocks):
     rng = np.random.default_rng(seed)
-    locations = locations_of(random_locations(rng, 70, 90))
+    locations = locations_in(model_of(random_locations(rng, 70, 90)).routes)
     matrix = locations.stored()
     costs, (low, high) = widen(matrix.costs), locations.cost_range
     assert ((low <= costs) & (costs <= high) | (costs == ABSENT)).all()
@@ -34,7 +35,9 @@ def test_skipping_by_geometry_misses_no_route(seed, small_blocks):
 def test_the_places_in_reach_are_found(inward, small_blocks):
     rng = np.random.default_rng(0)
     sides = tables(*rng.random((2, 400, 2)), [1] * 400, [1] * 400, "euclidean")
-    locations = locations_of(Problem.from_locations(*sides, metric="euclidean", max_distance=0.04))
+    locations = locations_in(
+        model_of(Problem.from_locations(*sides, metric="euclidean", max_distance=0.04)).routes
+    )
     near, among = rng.random((2, 400)) < 0.8
     is_open = widen(locations.stored().costs) != ABSENT
     expected = (is_open.T if inward else is_open)[near].any(0) & among
@@ -44,7 +47,7 @@ def test_the_places_in_reach_are_found(inward, small_blocks):
 
 def test_most_routes_are_never_worked_out(monkeypatch):
     sides = tables(*np.random.default_rng(0).random((2, 3000, 2)), [1] * 3000, [1] * 3000)
-    locations, sizes = locations_of(Problem.from_locations(*sides)), []
+    locations, sizes = locations_in(model_of(Problem.from_locations(*sides)).routes), []
     measure = routes.Metric.distances
 
     def counted(*arguments):

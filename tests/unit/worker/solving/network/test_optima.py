@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from hitchcock import InputError, Problem, Result, Status
-from hitchcock.problem import network_of
+from hitchcock.problem import model_of
 from hitchcock_worker import solve
 from hitchcock_worker.solver import Pace
 from hitchcock_worker.solver.network.certificates import best_bound
@@ -199,6 +199,6 @@ def test_a_paying_cycle_does_not_hide_that_there_is_no_plan():
 
 def test_a_poor_start_gives_no_bound_below_zero_when_no_cost_is():
     places = [{"name": "A", "supply": 10**6}, {"name": "B", "demand": 1}]
-    graph = presolve(network_of(Problem.from_network(places, [lane("A", "B", 5)]))).graph
+    graph = presolve(model_of(Problem.from_network(places, [lane("A", "B", 5)]))).graph
     dear_supply = np.array([-5, -5, 0])
     assert best_bound(normalised(graph), [dear_supply], 5, Pace())[1] == 0

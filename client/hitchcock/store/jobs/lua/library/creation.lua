@@ -15,16 +15,6 @@ local function refusal(bytes, max_backlog, memory_share, queue)
   return nil, room
 end
 
--- Whether a version 1 worker, which cannot read payloads, might claim a job.
-local function old_workers_alive()
-  for _, entry in ipairs(redis.call('HVALS', KEY.workers)) do
-    if not string.find(entry, '"records":', 1, true) and cjson.decode(entry).expires >= NOW then
-      return true
-    end
-  end
-  return false
-end
-
 -- Let a job start from another's result. That is copied or held, since it may expire while this
 -- job waits. If there is none yet, the claim looks for it.
 local function start_from_job(new, job)
@@ -59,7 +49,7 @@ end
 
 -- Write a queued job and its message. `new` has `id`, and one of `problem` (bytes), `upload` (a
 -- key that holds the pieces) and `problem_payload`, the last two with `size`. It may have `tables`,
--- one of `start`, `start_payload` and `start_job`, the options below, and more `fields` for the
+-- one of `start`, `start_payload` and `start_job`, the options of a job, and more `fields` for the
 -- record. What is empty counts as absent.
 local function create_job(new)
   for name, value in pairs(new) do
@@ -67,14 +57,15 @@ local function create_job(new)
   end
   local id, moment = new.id, next_moment()
   local job = {
-    -- Version 1 workers can solve any job that is all in its own keys.
+    -- A client of the first release reads any job that is all in its own keys.
     version = (new.tables or new.problem_payload) and '2' or '1',
     state = 'queued', submitted = NOW, order = moment,
     queue = new.queue or DEFAULT_QUEUE, priority = new.priority or 'normal',
-    size = new.size or #new.problem, maxit = new.maxit, time_limit = new.time_limit,
+    size = new.size or #new.problem,
     ttl = new.ttl, digest = new.digest, problems = new.problems, schedule = new.schedule,
     deadline = new.expires and NOW + new.expires,
   }
+  for _, name in ipairs(RECORDED_OPTIONS) do job[name] = new[name] end
   for name, value in pairs(new.fields or {}) do job[name] = value ~= '' and value or nil end
   job.place = last_place(job, moment)
   if new.start_job then start_from_job(new, job) end

@@ -54,17 +54,6 @@ local function problem_at(name, schedule, due)
   return problem
 end
 
--- Whether a version 1 worker might claim a job from this queue. It would refuse one of version 2.
-local function old_worker_serves(queue)
-  for _, entry in ipairs(redis.call('HVALS', KEY.workers)) do
-    local worker = cjson.decode(entry)
-    for _, served in ipairs(not worker.records and worker.expires >= NOW and worker.queues or {}) do
-      if served == queue or served == '*' then return true end
-    end
-  end
-  return false
-end
-
 -- What the attempt needs to refresh and deliver, as JSON, or nil. It is a copy, so that the run
 -- goes on as it began if the schedule is changed or removed.
 local function automation_of(schedule, problem)
@@ -87,11 +76,12 @@ local function start_run(name, schedule, run, problem, blobs)
   end
   local upload = not problem.problem_payload and KEY.upload .. run.job or nil
   if upload then redis.call('COPY', problem.data, upload) end
-  create_job{
+  local new = {
     id = run.job, schedule = name, fields = fields, start_job = schedule.plan,
     upload = upload, problem_payload = problem.problem_payload, tables = problem.tables,
-    size = problem.size, maxit = schedule.maxit, time_limit = schedule.time_limit,
-    queue = schedule.queue, priority = schedule.priority,
+    size = problem.size,
   }
+  for _, option in ipairs(SHARED_OPTIONS) do new[option] = schedule[option] end
+  create_job(new)
   redis.call('HSET', KEY.schedule .. name, 'job', run.job)
 end

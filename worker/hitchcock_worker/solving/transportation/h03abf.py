@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hitchcock.errors import InputError, NotOptimal
-from hitchcock.problem import Problem, model_of
+from hitchcock.kinds import TRANSPORTATION
+from hitchcock.kinds.transportation.basis import basic_routes
+from hitchcock.kinds.transportation.model import Transportation
+from hitchcock.options import ProblemOptions
+from hitchcock.problem import problem_of
 from hitchcock.result import Result, Status
 from hitchcock.tables.labelled import table, vector
 from hitchcock_worker.solving.driver import solve
-from hitchcock_worker.solving.transportation.basis import basic_routes
 
 
 class H03abfResult(NamedTuple):
@@ -39,17 +42,17 @@ def h03abf(kost: Any, ma: int, mb: int, k15: Any, maxit: int, ifail: int = 0) ->
     if ifail not in (-1, 0, 1):
         raise InputError(f"ifail must be 0, -1 or 1 on entry, not {ifail!r}.")
     try:
-        problem = _problem(kost, ma, mb, k15)
+        model = _model(kost, ma, mb, k15)
     except InputError as error:
         result = Result(Status.INVALID_PROBLEM, str(error))
     else:
-        result = solve(problem, maxit=maxit)
+        result = solve(problem_of(model), maxit=maxit)
     if result.status != Status.OPTIMAL and ifail != 1:
         message = f"H03ABF: IFAIL = {result.ifail}. {result.message}"
         if ifail == 0:
             raise NotOptimal(message, result.ifail)
         print(message, file=sys.stderr)
-    routes = [] if result.total_cost is None else basic_routes(result, problem)
+    routes = [] if result.total_cost is None else basic_routes(result, model)
     return H03abfResult(
         result.iterations,
         [int(route.source) + 1 for route in routes],
@@ -61,7 +64,7 @@ def h03abf(kost: Any, ma: int, mb: int, k15: Any, maxit: int, ifail: int = 0) ->
     )
 
 
-def _problem(kost: Any, ma: int, mb: int, k15: Any) -> Problem:
+def _model(kost: Any, ma: int, mb: int, k15: Any) -> Transportation:
     for name, count in (("ma", ma), ("mb", mb)):
         if not hasattr(count, "__index__") or operator.index(count) < 1:
             raise InputError(f"{name} is {count!r}. It must be a whole number, at least 1.")
@@ -72,10 +75,10 @@ def _problem(kost: Any, ma: int, mb: int, k15: Any) -> Problem:
         )
     if quantities.size != ma + mb:
         raise InputError(f"k15 has {quantities.size} values, but ma + mb is {ma + mb}.")
-    problem = Problem(costs[:ma, :mb], quantities[:ma], quantities[ma:])
-    model = model_of(problem)
+    tables = {"costs": costs[:ma, :mb], "supply": quantities[:ma], "demand": quantities[ma:]}
+    model = TRANSPORTATION.build(tables, ProblemOptions())
     held = model.routes.stored().costs
     closed = held.max() == np.iinfo(held.dtype).max
     if closed or model.cost_decimals or model.quantity_decimals:
         raise InputError("H03ABF takes whole numbers only. For anything else, use solve().")
-    return problem
+    return model

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hitchcock.core.answers import ResultArrays, Shipment
+from hitchcock.core.answers import Shipment
 from hitchcock.core.fixed_point import ABSENT, Integers
 from hitchcock.core.graphs import components, nearest_first
-from hitchcock.kinds.claims import Claim, arrays_for
-from hitchcock.kinds.transportation.model import Model
-from hitchcock.problem import Problem, model_of
+from hitchcock.core.result_fields import PlanArrays, ResultFields
+from hitchcock.kinds.transportation.model import Transportation
+from hitchcock.kinds.transportation.verification import arrays_for
 
 _Route = tuple[int, int, int]
 """A source, a destination and a cost."""
 
 
-def basic_routes(result: Claim, problem: Problem) -> list[Shipment]:
+def basic_routes(result: ResultFields, model: Transportation) -> list[Shipment]:
     """The shipments by 0-based index, and routes with nothing on them that join them into a tree.
 
     For an optimal plan the tree is an optimal basis. Closed routes may leave too few routes to
@@ -24,9 +24,9 @@ def basic_routes(result: Claim, problem: Problem) -> list[Shipment]:
     """
     if result.total_cost is None:
         return []
-    model = model_of(problem).with_stored_routes()
     arrays = arrays_for(result, model)
-    shipments = arrays._replace(sources=None, destinations=None).first_shipments(None)
+    by_index = arrays.legend._replace(sources=None, destinations=None)
+    shipments = arrays._replace(legend=by_index).first_shipments(None)
     empty = (
         Shipment(source, destination, model.quantity(0), model.cost(cost))
         for source, destination, cost in _Forest(model, arrays).joining_routes()
@@ -40,7 +40,7 @@ class _Forest:
     Joining parts along shortest paths, by reduced cost, leaves no reduced cost below zero.
     """
 
-    def __init__(self, model: Model, arrays: ResultArrays) -> None:
+    def __init__(self, model: Transportation, arrays: PlanArrays) -> None:
         self._model, self._arrays, self._rows = model, arrays, model.supply.size
         source, destination = arrays.shipments[:2]
         self._part = components(self._rows + model.demand.size, source, self._rows + destination)

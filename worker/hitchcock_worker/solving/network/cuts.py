@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hitchcock.core.certificates import Lane, NetworkBottleneck, Side
-from hitchcock.core.fixed_point import ABSENT, Integers, exact_sum, spell
+from hitchcock.core.answers import Lane, NetworkBottleneck, Side
+from hitchcock.core.fixed_point import ABSENT, Integers, Mask, exact_sum, spell
 from hitchcock.core.names import listing
-from hitchcock.kinds.network.model import Mask, Network
+from hitchcock.kinds.network.model import Network
 
 _NAMED = 4
 
@@ -57,10 +57,6 @@ class Cut:
         self.reach = None if (limits == ABSENT).any() else exact_sum(limits)
         bound_ends = lanes.source if self.inward else lanes.destination
         self.needy = np.union1d(self.own_need.at, bound_ends[self.minimums.at])
-
-    @property
-    def proves_infeasibility(self) -> bool:
-        return self.reach is not None and self.need > self.reach
 
     def bottleneck(self) -> NetworkBottleneck:
         network = self.network
