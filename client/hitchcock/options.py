@@ -120,6 +120,8 @@ def _check_text(name: str, value: object) -> str:
 
 
 def _check_flag(name: str, value: object) -> bool:
+    if isinstance(value, bool):
+        return value
     is_numpy_flag = type(value).__name__ in ("bool", "bool_")
     if not (is_numpy_flag or isinstance(value, int)) or value not in (0, 1):
         raise must_be(name, "True or False", value)
@@ -209,18 +211,20 @@ class JobOptions:
         is_recorded=True,
     )
 
-    @classmethod
-    def of(cls, **given: object) -> Self:
+    @staticmethod
+    def of(**given: object) -> "JobOptions":
         """Check some options. None stands for an option's default."""
         for name in given:
             if name not in JOB_OPTIONS:
                 raise TypeError(f"There is no option {name!r}. A job has {', '.join(JOB_OPTIONS)}.")
-        return cls.among(given)
+        return JobOptions.among(given)
 
-    @classmethod
-    def among(cls, arguments: Mapping[str, object]) -> Self:
+    @staticmethod
+    def among(arguments: Mapping[str, object]) -> "JobOptions":
         """Check the options among a call's arguments, or among the keys of a map."""
-        return cls(**_checked(JOB_OPTIONS, arguments))
+        checked = _checked(JOB_OPTIONS, arguments)
+        # Making one costs a tenth of a small problem's solve, so the usual one is shared.
+        return JobOptions(**checked) if checked else _NO_JOB_OPTIONS
 
     def changed(self) -> set[str]:
         """Name the options that do not have their defaults."""
@@ -229,6 +233,8 @@ class JobOptions:
     def pick(self, names: Mapping[str, Declaration]) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names}
 
+
+_NO_JOB_OPTIONS = JobOptions()
 
 JOB_OPTIONS = declarations(JobOptions)
 SOLVER_OPTIONS = {name: each for name, each in JOB_OPTIONS.items() if each.scope is Scope.SOLVER}
@@ -368,8 +374,7 @@ def options_in_record(
 
 def _checked(table: Mapping[str, Declaration], given: Mapping[str, object]) -> dict[str, Any]:
     checked = {}
-    for name, declaration in table.items():
-        value = given.get(name)
-        if value is not None:
-            checked[name] = declaration.checked(name, value)
+    for name, value in given.items():
+        if value is not None and name in table:
+            checked[name] = table[name].checked(name, value)
     return checked

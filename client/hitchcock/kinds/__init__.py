@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hitchcock.core.result_fields import ResultFields
 from hitchcock.kinds.base import Kind
 from hitchcock.kinds.network.kind import NetworkKind
 from hitchcock.kinds.transportation.kind import LocationsKind, TransportationKind
@@ -14,9 +15,18 @@ TRANSPORTATION = TransportationKind()
 KINDS: tuple[Kind[Any], ...] = (NETWORK, LOCATIONS, TRANSPORTATION)
 
 
-def kind_of(subject: object) -> Kind[Any]:
+def kind_of(subject: Any) -> Kind[Any]:
     """Find the kind of a model, of a result, or of the map of either in any form."""
-    for kind in KINDS:
-        if kind.recognises(subject):
-            return kind
+    if isinstance(subject, ResultFields):
+        for kind in KINDS:
+            if kind.has_result(subject):
+                return kind
+    elif hasattr(subject, "keys"):
+        for kind in KINDS:
+            if kind.has_map(subject):
+                return kind
+    else:
+        for kind in KINDS:
+            if kind.has_model(subject):
+                return kind
     raise TypeError(f"{type(subject).__name__} belongs to no kind of problem.")

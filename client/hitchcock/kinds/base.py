@@ -242,9 +242,17 @@ class Kind(ABC, Generic[M]):
     allows_transshipment: ClassVar[bool] = False
     """Whether it has one set of places, any of which may both receive and ship."""
 
+    # Only `kind_of` asks these three.
+
     @abstractmethod
-    def recognises(self, subject: object) -> bool:
-        """Tell whether a model, a result, or the map of either is of this kind. See `kind_of`."""
+    def has_model(self, model: object) -> bool: ...
+
+    @abstractmethod
+    def has_result(self, result: ResultFields) -> bool: ...
+
+    @abstractmethod
+    def has_map(self, fields: Mapping[str, Any]) -> bool:
+        """Tell whether the map of a problem or of a result, in any form, is of this kind."""
 
     @abstractmethod
     def build(self, tables: Mapping[str, Any], options: ProblemOptions) -> M:

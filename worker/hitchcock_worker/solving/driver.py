@@ -37,7 +37,7 @@ def solve_watched(
     problem: Problem, *, start_from: Result | None = None, watch: Watch | None = None, **limits: Any
 ) -> Result:
     """Solve as `solve` does, and call `watch` about every 50 ms."""
-    options, model = JobOptions.of(**limits), model_of(problem)
+    options, model = JobOptions.among(limits), model_of(problem)
     # H03ABF makes its entry checks in this order.
     if model.fault:
         return Result(Status.INVALID_PROBLEM, model.fault)

@@ -33,13 +33,14 @@ class Run:
     def pace(self, total_of: Callable[[int], Number]) -> Pace:
         """`total_of` turns a cost in the solver's terms into the problem's total."""
         watch, time_limit = self._watch, self.options.time_limit
+        deadline = None if time_limit is None else self._began + time_limit
+        if watch is None:
+            return Pace(deadline, None)
 
         def report(iterations: int, cost: int | None) -> None:
-            if watch:
-                watch(iterations, None if cost is None else total_of(cost))
+            watch(iterations, None if cost is None else total_of(cost))
 
-        deadline = None if time_limit is None else self._began + time_limit
-        return Pace(deadline, report if watch else None)
+        return Pace(deadline, report)
 
     def optimal(self, iterations: int, total: Number) -> dict[str, Any]:
         count = f"{iterations:,} iteration{'s' * (iterations != 1)}"

@@ -36,13 +36,16 @@ class NetworkKind(Kind[Network]):
     result_fields = tuple(FIELDS)
     allows_transshipment = True
 
-    def recognises(self, subject: object) -> bool:
-        if isinstance(subject, ResultFields):
-            return subject.places is not None
-        if isinstance(subject, Mapping):
-            is_plain_result = "plain" in subject and subject.get("network") == "plain"
-            return "places" in subject or "packed_places" in subject or is_plain_result
-        return isinstance(subject, Network)
+    def has_model(self, model: object) -> bool:
+        return isinstance(model, Network)
+
+    def has_result(self, result: ResultFields) -> bool:
+        return result.places is not None
+
+    def has_map(self, fields: Mapping[str, Any]) -> bool:
+        if "places" in fields or "packed_places" in fields:
+            return True
+        return "plain" in fields and fields.get("network") == "plain"  # A result with no arrays.
 
     def build(self, tables: Mapping[str, Any], options: ProblemOptions) -> Network:
         return building.build(tables, options)

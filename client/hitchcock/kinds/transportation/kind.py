@@ -55,8 +55,14 @@ class TransportationKind(Kind[Transportation]):
     )
     result_fields = COMMON_FIELDS
 
-    def recognises(self, subject: object) -> bool:
-        return isinstance(subject, Transportation | ResultFields | Mapping)
+    def has_model(self, model: object) -> bool:
+        return isinstance(model, Transportation)
+
+    def has_result(self, result: ResultFields) -> bool:
+        return True
+
+    def has_map(self, fields: Mapping[str, Any]) -> bool:
+        return True
 
     def build(self, tables: Mapping[str, Any], options: ProblemOptions) -> Transportation:
         return building.build(tables, options)
@@ -143,19 +149,22 @@ class LocationsKind(TransportationKind):
     }
     options = ("allow_unbalanced", *DISTANCE_OPTIONS)
 
-    def recognises(self, subject: object) -> bool:
-        if isinstance(subject, Transportation):
-            return locations_in(subject.routes) is not None
-        if isinstance(subject, ResultFields) or not isinstance(subject, Mapping):
-            return False
-        if subject.get("locations") is not None:
+    def has_model(self, model: object) -> bool:
+        return isinstance(model, Transportation) and locations_in(model.routes) is not None
+
+    def has_result(self, result: ResultFields) -> bool:
+        return False
+
+    def has_map(self, fields: Mapping[str, Any]) -> bool:
+        if fields.get("locations") is not None:
             return True
-        if subject.get("costs") is not None or subject.get("lanes") is not None:
+        if fields.get("costs") is not None or fields.get("lanes") is not None:
             return False
         # The sources of other problems are only names.
-        sources = subject.get("sources")
-        first = sources[0] if isinstance(sources, tuple | list) and sources else sources
-        return isinstance(first, Mapping)
+        sources = fields.get("sources")
+        if isinstance(sources, tuple | list) and sources:
+            sources = sources[0]
+        return sources is not None and isinstance(sources, Mapping)
 
     def build(self, tables: Mapping[str, Any], options: ProblemOptions) -> Transportation:
         return locations_building.build(tables, options)

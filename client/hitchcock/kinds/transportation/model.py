@@ -38,6 +38,7 @@ class Transportation:
     maximize: bool = False
     allow_unbalanced: bool = False
     rounding: Rounding = NO_ROUNDING
+    legend: Legend = field(init=False)
     largest_cost: int = field(init=False)
     best_cost: int = field(init=False)
     """The least of zero and the costs or, when maximising, the greatest."""
@@ -50,6 +51,8 @@ class Transportation:
 
     def __post_init__(self) -> None:
         self.supply.flags.writeable = self.demand.flags.writeable = False
+        decimals = self.cost_decimals, self.quantity_decimals
+        self.legend = Legend(*decimals, self.sources, self.destinations)
         low, high = self.routes.cost_range
         self.largest_cost, self.best_cost = max(-low, high), high if self.maximize else low
         supply, demand = self.supply.tolist(), self.demand.tolist()
@@ -84,10 +87,6 @@ class Transportation:
     def describe(self) -> str:
         sources, destinations = self.shape
         return f"{counted(sources, 'source')}, {counted(destinations, 'destination')}"
-
-    @property
-    def legend(self) -> Legend:
-        return Legend(self.cost_decimals, self.quantity_decimals, self.sources, self.destinations)
 
     def with_stored_routes(self) -> "Transportation":
         """The same problem, with changes to a matrix or to lanes written into a copy of them."""

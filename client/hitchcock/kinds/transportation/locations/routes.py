@@ -117,9 +117,10 @@ class Locations(Routes):
 
 
 def locations_in(routes: Routes) -> Locations | None:
-    """The locations that these routes are, or are changed from."""
-    base = routes.base if isinstance(routes, ChangedRoutes) else routes
-    return base if isinstance(base, Locations) else None
+    """Return the locations that these routes are, or are changed from."""
+    # Every solve asks this, and `isinstance` is slow for the subclasses of an abstract class.
+    base = routes.base if type(routes) is ChangedRoutes else routes
+    return base if type(base) is Locations else None
 
 
 def check_size_and_costs(routes: Routes) -> None:
