@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hitchcock.core.differences import difference, opened_and_closed, total
 from hitchcock.core.fixed_point import Number
-from hitchcock.core.frames import frame_of
 from hitchcock.core.plain_results import to_plain
-from hitchcock.core.previews import html_table
+from hitchcock.core.previews import frame_of, html_table
 from hitchcock.result import Result, Status
 from hitchcock.text import printable
 

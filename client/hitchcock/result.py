@@ -10,10 +10,9 @@ from hitchcock.core.answers import Status as Status
 from hitchcock.core.differences import RouteChange as RouteChange
 from hitchcock.core.differences import route_changes
 from hitchcock.core.fixed_point import Number, spell
-from hitchcock.core.frames import frame_of
 from hitchcock.core.names import Place
 from hitchcock.core.plain_results import MALFORMED, fields_from_plain, fields_to_plain
-from hitchcock.core.previews import and_more, html_table
+from hitchcock.core.previews import and_more, frame_of, html_table
 from hitchcock.core.result_fields import COST_PARTS, ResultFields, arrays_of
 from hitchcock.errors import InputError, NotOptimal
 from hitchcock.kinds import kind_of

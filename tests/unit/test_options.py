@@ -8,8 +8,8 @@ import pytest
 import hitchcock
 import hitchcock_worker
 from hitchcock import AsyncClient, Client, Problem, Schedule
-from hitchcock.client.comparing import CompareKeywords
 from hitchcock.client.core import SubmitKeywords
+from hitchcock.client.mapping import CompareKeywords
 from hitchcock.client.schedules import Schedules
 from hitchcock.kinds import KINDS, LOCATIONS, NETWORK, TRANSPORTATION
 from hitchcock.options import (

@@ -2,17 +2,28 @@
 
 import functools
 import inspect
+import os
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, is_dataclass
 from decimal import Decimal
 from enum import StrEnum
-from typing import Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from typer import BadParameter, Option, Typer
 from typer.core import TyperCommand
 
-from hitchcock.options import SHARED_OPTIONS, Declaration
+from hitchcock.cli.terminal import say
+from hitchcock.options import (
+    PROBLEM_OPTIONS,
+    READ_OPTIONS,
+    SHARED_OPTIONS,
+    TABLE_OPTIONS,
+    Declaration,
+)
+
+if TYPE_CHECKING:
+    from hitchcock.problem import Problem
 
 
 class ListFormat(StrEnum):
@@ -159,3 +170,32 @@ def _with_fields_as_options(function: Callable[..., None]) -> Callable[..., None
     vars(command)["__signature__"] = inspect.Signature(keywords)
     command.__annotations__ = {name: option.annotation for name, option in options.items()}
     return command
+
+
+class ReadFlags(Flags):
+    """The keywords of `hitchcock.read`."""
+
+    declared = PROBLEM_OPTIONS | READ_OPTIONS
+
+    @property
+    def other_files(self) -> list[str | None]:
+        """What the options name, which an output must not replace."""
+        return [self.given.get(name) for name in TABLE_OPTIONS]
+
+    def paired(self, files: list[str]) -> tuple[list[str], "ReadFlags"]:
+        """Where two files are the two tables of one problem, make the second an option."""
+        from hitchcock.files.readers.pairs import as_one_problem
+
+        pair = as_one_problem(files[0], files[1], self.keywords()) if len(files) == 2 else None
+        if pair is None:
+            return files, self
+        main, other = pair
+        return [main], ReadFlags({**self.given, **other})
+
+    def read(self, file: str) -> "Problem":
+        """Read a problem from a file, or from standard input for `-`, and say how it was read."""
+        from hitchcock.files.readers import read
+
+        if file == "-" and os.isatty(0):
+            say("Reading the problem from the keyboard. End it with Ctrl-D.")
+        return read(file, on_note=say, **self.keywords())

@@ -82,7 +82,7 @@ class Submitter:
 
     def _start(self, start: str) -> "Result | str":
         from hitchcock.sheets.formats.encodings import decode
-        from hitchcock.sheets.formats.maps import parse_json
+        from hitchcock.sheets.formats.inputs import parse_json
         from hitchcock.wire import result_from_map
 
         path = Path(start)

@@ -71,7 +71,7 @@ def _plain(value: object) -> str:
 def money(total: int | Decimal | None) -> str | None:
     """A total as a plan shows it."""
     from hitchcock.core.fixed_point import spell
-    from hitchcock.files.writers.captions import optional_money
+    from hitchcock.files.writers.plan import optional_money
 
     total = optional_money(total)
     return None if total is None else spell(total)

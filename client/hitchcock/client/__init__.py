@@ -3,7 +3,7 @@
 from hitchcock.client.asynchronous import AsyncClient, AsyncJob
 from hitchcock.client.blocking import Client, Job
 from hitchcock.local import configured_url
-from hitchcock.store.jobs.listing import JobPage
+from hitchcock.store.jobs.control import JobPage
 from hitchcock.store.jobs.records import JobInfo, JobState, Progress
 
 __all__ = [

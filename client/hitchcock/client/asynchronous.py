@@ -19,9 +19,8 @@ from contextlib import aclosing, suppress
 from functools import partial
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
-from hitchcock.client.comparing import CompareKeywords, Comparing, OnProgress
 from hitchcock.client.core import BaseClient, Core, Handle, SettingValue, Start, SubmitKeywords
-from hitchcock.client.mapping import Window
+from hitchcock.client.mapping import CompareKeywords, Comparing, OnProgress, Window
 from hitchcock.client.options import check_timeout
 from hitchcock.client.problems import Problems
 from hitchcock.client.schedules import Schedules
@@ -34,8 +33,8 @@ from hitchcock.store.failures import Outage
 from hitchcock.store.fleet import registry
 from hitchcock.store.fleet.registry import WorkerInfo
 from hitchcock.store.fleet.status import FleetStatus
-from hitchcock.store.jobs import control, listing, removal
-from hitchcock.store.jobs.listing import JobPage
+from hitchcock.store.jobs import control
+from hitchcock.store.jobs.control import JobPage
 from hitchcock.store.jobs.records import JobInfo, JobState, Progress
 
 P = ParamSpec("P")
@@ -134,7 +133,7 @@ class AsyncJob(Handle):
 
     async def delete(self) -> None:
         """As `Job.delete`, awaited."""
-        await self._threads.call(removal.delete, self._core.store, self.id)
+        await self._threads.call(control.delete, self._core.store, self.id)
 
 
 S = TypeVar("S")
@@ -285,7 +284,7 @@ class AsyncClient(BaseClient):
         self, state: str | None = None, *, limit: int = 50, cursor: str | None = None
     ) -> JobPage:
         """As `Client.jobs`, awaited."""
-        return await self._call(listing.page, self._store, state, limit, cursor)
+        return await self._call(control.page, self._store, state, limit, cursor)
 
     async def purge(
         self, state: str | None = None, older_than: Seconds | None = None, queue: str | None = None

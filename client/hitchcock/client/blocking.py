@@ -5,9 +5,8 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from typing import Self, Unpack
 
-from hitchcock.client.comparing import CompareKeywords, Comparing, OnProgress
 from hitchcock.client.core import BaseClient, Handle, Start, SubmitKeywords
-from hitchcock.client.mapping import Window
+from hitchcock.client.mapping import CompareKeywords, Comparing, OnProgress, Window
 from hitchcock.client.options import check_timeout
 from hitchcock.client.problems import Problems
 from hitchcock.client.schedules import Schedules
@@ -19,8 +18,8 @@ from hitchcock.result import Result
 from hitchcock.store.fleet import registry
 from hitchcock.store.fleet.registry import WorkerInfo
 from hitchcock.store.fleet.status import FleetStatus
-from hitchcock.store.jobs import control, listing, removal
-from hitchcock.store.jobs.listing import JobPage
+from hitchcock.store.jobs import control
+from hitchcock.store.jobs.control import JobPage
 from hitchcock.store.jobs.records import JobInfo, JobState, Progress
 
 
@@ -74,7 +73,7 @@ class Job(Handle):
         Raises:
             InputError: It has not ended, or a schedule keeps it as one of its latest runs.
         """
-        removal.delete(self._core.store, self.id)
+        control.delete(self._core.store, self.id)
 
 
 class Client(BaseClient):
@@ -207,7 +206,7 @@ class Client(BaseClient):
             limit: The most jobs on the page.
             cursor: The `cursor` of the page before.
         """
-        return listing.page(self._store, state, limit, cursor)
+        return control.page(self._store, state, limit, cursor)
 
     def purge(
         self, state: str | None = None, older_than: Seconds | None = None, queue: str | None = None

@@ -20,7 +20,7 @@ from hitchcock.problem import Problem
 from hitchcock.result import Result
 from hitchcock.settings import Settings
 from hitchcock.store import Store
-from hitchcock.store.jobs import control, packing, removal
+from hitchcock.store.jobs import control, packing
 from hitchcock.store.jobs.submission import Submission, submit
 from hitchcock.store.notices.allowed import check_notify
 
@@ -125,7 +125,7 @@ class Core:
                 yield Watch(job_id, wakeup)
 
     def purge(self, state: object, older_than: object, queue: object) -> int:
-        return removal.purge(self.store, *check_purge(state, older_than, queue))
+        return control.purge(self.store, *check_purge(state, older_than, queue))
 
     def existing(self, job_id: object) -> str:
         return control.info(self.store, check_job_id(job_id)).id

@@ -1,11 +1,11 @@
-"""`map`: many problems in, their results out in order, in bounded memory.
+"""`map` and `compare`: many problems in, their results out in order, in bounded memory.
 
 Small problems travel in packs. A pack is one job, so it has the same guarantees as any other.
 """
 
 import time
 from collections import Counter, deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,8 +14,9 @@ from hitchcock import wire
 from hitchcock.client.core import Core, check_start
 from hitchcock.client.options import check_problem
 from hitchcock.client.waiting import Pause, Steps, encoded_result, single_result, until_ended
+from hitchcock.comparison import Comparison
 from hitchcock.errors import HitchcockError, InputError, JobFailed, QueueFull
-from hitchcock.options import JobOptions
+from hitchcock.options import JobOptions, Seconds, SharedKeywords
 from hitchcock.problem import Problem, model_of
 from hitchcock.result import Result, Status
 from hitchcock.settings import MIB
@@ -263,3 +264,43 @@ class Window:
             results = [wire.decode_result(item) for item in items]
         control.discard(store, job_id, retry_timeout=store.settings.outage_seconds)
         return results
+
+
+OnProgress = Callable[[int, int], object]
+
+
+class CompareKeywords(SharedKeywords, total=False):
+    """The keywords that `compare` passes on to `map`, for type checkers."""
+
+    timeout: Seconds | None
+
+
+class Comparing:
+    """Collects the results: first the base's, and then the scenarios' in order."""
+
+    def __init__(
+        self, problem: Problem, scenarios: Mapping[str, Problem], on_progress: OnProgress | None
+    ) -> None:
+        check_problem(problem)
+        if not isinstance(scenarios, Mapping):
+            raise InputError(
+                "The scenarios must map each name to a problem, as in "
+                "{'Hull closed': problem.with_changes(supply={'Hull': 0})}."
+            )
+        for name, scenario in scenarios.items():
+            if not isinstance(scenario, Problem):
+                raise InputError(
+                    f"The scenario {name!r:.60} is a {type(scenario).__name__}, not a Problem. "
+                    "Make it with problem.with_changes(...)."
+                )
+        self._names, self.problems = list(scenarios), list(scenarios.values())
+        self._results: list[Result] = []
+        self._on_progress = on_progress
+
+    def add(self, result: Result) -> None:
+        self._results.append(result)
+        if self._on_progress:
+            self._on_progress(len(self._results) - 1, len(self._names))
+
+    def comparison(self) -> Comparison:
+        return Comparison(self._results[0], dict(zip(self._names, self._results[1:], strict=True)))

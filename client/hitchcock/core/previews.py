@@ -1,9 +1,15 @@
-"""The first rows of a problem or a result, as an HTML table for a notebook."""
+"""Rows of exact numbers for a notebook: as an HTML table, or as a pandas DataFrame."""
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from hitchcock.core.fixed_point import spell
+from hitchcock.errors import HitchcockError
+
+if TYPE_CHECKING:
+    import pandas
+
 
 MOST_ROWS = 20
 
@@ -36,3 +42,21 @@ def and_more(count: int, noun: str) -> str:
 
 def _text(cell: object) -> str:
     return spell(cell) if isinstance(cell, Decimal) else "" if cell is None else str(cell)
+
+
+def frame_of(
+    rows: Sequence[Sequence[object]], headings: Sequence[str], floats: Sequence[str] = ()
+) -> "pandas.DataFrame":
+    """The columns named in `floats` become floats, and the others keep their exact values."""
+    try:
+        import pandas
+    except ImportError:
+        raise HitchcockError("to_frame() needs pandas: pip install pandas") from None
+    frame = pandas.DataFrame(list(rows), columns=list(headings))
+    for at, heading in enumerate(headings):
+        if heading in floats:
+            frame[heading] = frame[heading].astype(float)
+        elif frame[heading].hasnans:
+            # pandas has turned None into NaN, and any whole numbers beside it into floats.
+            frame[heading] = pandas.Series([row[at] for row in rows], dtype=object)
+    return frame

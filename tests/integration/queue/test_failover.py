@@ -12,7 +12,7 @@ from hitchcock.client.listener import Listener
 from hitchcock.settings import Settings
 from hitchcock.store import Store
 from hitchcock.store.failures import Outage
-from hitchcock.store.fleet import server_checks
+from hitchcock.store.fleet import condition
 from tests.support.problems import distance_problem, numbered
 from tests.support.relay import Relay
 from tests.support.replication import Hosted, Pair, Watched
@@ -151,7 +151,7 @@ def test_a_job_that_no_replica_has_is_not_accepted(server):
 def test_a_set_up_that_can_lose_jobs_in_a_failover_is_named():
     def warnings(**settings):
         with closing(Store.open(Settings(url=pair.master.url, **settings))) as store:
-            return " ".join(server_checks.warnings(store))
+            return " ".join(condition.warnings(store))
 
     with Pair() as pair:
         assert "HITCHCOCK_WAIT_REPLICAS=1" in warnings()

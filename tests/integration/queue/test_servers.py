@@ -10,7 +10,7 @@ import trustme
 from hitchcock import Client, ServiceUnavailable
 from hitchcock.settings import Settings
 from hitchcock.store import Store
-from hitchcock.store.fleet import server_checks
+from hitchcock.store.fleet import condition
 from tests.support.rigged import OPTIMUM, example, slow
 from tests.support.servers import Server, free_port
 from tests.support.waiting import wait_until
@@ -133,6 +133,6 @@ def test_a_cluster_is_refused(start_worker):
 )
 def test_settings_that_break_the_promise_are_named(config, expected):
     with Server(*config) as server:
-        warnings = server_checks.warnings(Store.open(Settings(url=server.url)))
+        warnings = condition.warnings(Store.open(Settings(url=server.url)))
     for words, warning in zip(expected, warnings, strict=True):
         assert words in warning

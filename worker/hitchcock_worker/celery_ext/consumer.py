@@ -6,7 +6,7 @@ from celery.worker import consumer, state
 
 from hitchcock.store.fleet.registry import EVERY_QUEUE
 from hitchcock_worker import runtime
-from hitchcock_worker.celery_ext.wildcard import Wildcard
+from hitchcock_worker.celery_ext.popping import Wildcard
 
 
 class Consumer(consumer.Consumer):  # type: ignore[misc]

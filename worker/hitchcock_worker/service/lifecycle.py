@@ -13,7 +13,7 @@ from importlib.metadata import version
 
 from hitchcock.errors import HitchcockError
 from hitchcock.store import Store
-from hitchcock.store.fleet import abilities, registry, server_checks
+from hitchcock.store.fleet import abilities, condition, registry
 from hitchcock.store.jobs.messages import celery_queue
 from hitchcock_worker import runtime, shutdown
 from hitchcock_worker.celery_ext import request
@@ -83,7 +83,7 @@ class Lifecycle:
             return  # Celery's loop is stuck or has no process, so the worker should not look alive
         self._waiting = registry.announce(store, self._name, self._description)
         if not self._introduced:
-            for warning in server_checks.warnings(store):
+            for warning in condition.warnings(store):
                 _log.warning("%s", warning)
             processes, queues = self._description["concurrency"], ",".join(runtime.queues())
             facts = f"server {store.label}, concurrency {processes}, queues {queues}"

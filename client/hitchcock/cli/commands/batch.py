@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hitchcock.cli.inputs import ReadFlags
+from hitchcock.cli.options import ReadFlags
 from hitchcock.cli.outputs import Format, OutputOptions, exit_status
 from hitchcock.cli.progress import Waiting
 from hitchcock.cli.submitting import Submitter

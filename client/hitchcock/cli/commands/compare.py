@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, BadParameter, Exit, Option, Typer
 
-from hitchcock.cli.inputs import ReadFlags
-from hitchcock.cli.options import SolveFlags, Url, add_command
+from hitchcock.cli.options import ReadFlags, SolveFlags, Url, add_command
 from hitchcock.cli.outputs import Format, OutputOptions, exit_status
 from hitchcock.cli.progress import Waiting
 from hitchcock.cli.terminal import print_data, say

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, BadParameter, Option, Typer
 
 from hitchcock.cli.commands.schedule_runs import connect
-from hitchcock.cli.inputs import ReadFlags
-from hitchcock.cli.options import ListFormat, Listing, Url, add_command, command_group
+from hitchcock.cli.options import ListFormat, Listing, ReadFlags, Url, add_command, command_group
 from hitchcock.cli.terminal import print_data, print_json, print_table, say
 from hitchcock.text import counted, figure
 

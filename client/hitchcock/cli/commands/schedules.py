@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import BadParameter, Option, Typer
 
 from hitchcock.cli.commands.schedule_runs import Name, changes, connect, runs
-from hitchcock.cli.inputs import ReadFlags
 from hitchcock.cli.options import (
     ListFormat,
     Listing,
+    ReadFlags,
     SolveFlags,
     Url,
     add_command,

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from typer import Exit, Typer
 
-from hitchcock.cli.inputs import ReadFlags
-from hitchcock.cli.options import Timeout, Url, add_command
+from hitchcock.cli.options import ReadFlags, Timeout, Url, add_command
 from hitchcock.cli.outputs import OutputOptions, exit_status
 from hitchcock.cli.progress import Waiting
 from hitchcock.cli.submitting import Files, JobFlags, Submitter

@@ -3,8 +3,7 @@
 import json
 from collections.abc import Callable
 
-from hitchcock.files.writers.captions import Captions
-from hitchcock.files.writers.plan import Plan
+from hitchcock.files.writers.plan import Captions, Plan
 from hitchcock.files.writers.spreadsheets import to_csv, to_xlsx
 from hitchcock.files.writers.text import to_nag, to_table
 

@@ -4,8 +4,7 @@ import json
 
 from hitchcock.comparison import Comparison, ComparisonRow
 from hitchcock.core.fixed_point import spell
-from hitchcock.files.writers.captions import optional_money
-from hitchcock.files.writers.plan import Plan, status_words
+from hitchcock.files.writers.plan import Plan, optional_money, status_words
 from hitchcock.files.writers.spreadsheets import as_text, csv_text, workbook
 from hitchcock.kinds.base import Cell
 from hitchcock.text import columns, figure, printable

@@ -1,21 +1,22 @@
-"""Opening a file, whatever kind it is."""
+"""Opening an input, whatever it is: text, a workbook, JSON, msgpack or a DataFrame."""
 
+import json
 import os
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple, Protocol
 
-from hitchcock.core.envelope import unpack
+from hitchcock.core.envelope import decode_json, unpack
 from hitchcock.errors import InputError
 from hitchcock.settings import Settings
 from hitchcock.sheets.cells.delimited_text import text_grid
 from hitchcock.sheets.cells.grid import Grid
-from hitchcock.sheets.formats.data_frames import data_frame_grid
+from hitchcock.sheets.cells.stored_values import text_rows
 from hitchcock.sheets.formats.dimacs import is_dimacs, parse_dimacs
 from hitchcock.sheets.formats.encodings import decode, refuse_other_languages
-from hitchcock.sheets.formats.maps import is_json, is_msgpack, parse_json
 from hitchcock.sheets.formats.workbook import Workbook
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log
@@ -121,3 +122,59 @@ class Loader:
 
 def _open_on_disk(name: str) -> IO[bytes]:
     return Path(name).expanduser().open("rb")
+
+
+_FENCE = re.compile(r"^```.*$", re.MULTILINE)
+
+
+def is_msgpack(data: bytes) -> bool:
+    """Whether the data starts as a map with a text key does, and holds a problem's key."""
+    opening = re.match(rb"(?:[\x81-\x8f]|\xde..)[\xa1-\xbf]", data, re.DOTALL)
+    return bool(opening) and (b"\xa6supply" in data or b"\xa6places" in data)
+
+
+def is_json(text: str) -> bool:
+    return bool(re.match(r"\s*(?:```.*\s*)?(?:\{|\[\s*[\[{])", text[:1000]))
+
+
+def parse_json(text: str, name: str) -> Any:
+    try:
+        return decode_json(_FENCE.sub("", text) if "```" in text else text)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{name}, {place}: this is not valid JSON ({error.msg}).") from None
+    except ValueError as error:
+        raise InputError(f"{name}: {error}.") from None
+
+
+def data_frame_grid(native: Any, hints: Hints, log: Log) -> Grid:
+    import narwhals as nw
+
+    table = nw.from_native(native, eager_only=True, allow_series=True, pass_through=True)
+    if not isinstance(table, nw.DataFrame | nw.Series):
+        raise InputError(
+            f"Expected a path, an open file or a DataFrame, not {type(native).__name__}. "
+            "For lists and arrays, use Problem(costs, supply, demand)."
+        )
+    series = [table] if isinstance(table, nw.Series) else list(table.iter_columns())
+    headings: list[Any] = [column.name for column in series]
+    columns = [
+        [None if null else v for v, null in zip(c.to_list(), c.is_null().to_list(), strict=True)]
+        for c in series
+    ]
+    if headings in (list(range(len(headings))), [""]):
+        headings = [None] * len(headings)
+    index = nw.maybe_get_index(table)
+    # Unnamed integers are pandas's own row numbers, perhaps filtered or sorted since.
+    if index is not None and (any(index.names) or not _numbers_rows(index, headings)):
+        headings[:0] = index.names
+        columns[:0] = [index.get_level_values(at).tolist() for at in range(index.nlevels)]
+    rows, mark = text_rows([headings, *map(list, zip(*columns, strict=True))], hints.mark)
+    return Grid("the DataFrame", [], [], log, mark=mark).keeping(enumerate(rows, 1))
+
+
+def _numbers_rows(index: Any, headings: list[Any]) -> bool:
+    """Whether an index only counts the rows. Beside numbered columns, numbers name places."""
+    numbered_columns = any(isinstance(heading, int) for heading in headings)
+    counts_up = index.tolist() == list(range(len(index)))
+    return index.dtype.kind in "iu" and (counts_up or not (numbered_columns or len(headings) == 1))

@@ -6,14 +6,13 @@ import numpy as np
 
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import USUAL_COLUMNS, Hints
-from hitchcock.sheets.layouts.headings import Header
+from hitchcock.sheets.layouts.headings import Header, check_lengths, read_columns
 from hitchcock.sheets.layouts.lanes import (
     fill_down,
     find_lanes_header,
     lane_rows,
     refuse_lanes_without_cost,
 )
-from hitchcock.sheets.layouts.named_columns import check_lengths, read_columns
 from hitchcock.sheets.layouts.places import PlaceList, find_places
 from hitchcock.sheets.log import Offer
 from hitchcock.tables.matching import ENDS, match

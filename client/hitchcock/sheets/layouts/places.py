@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from hitchcock.options import ProblemOptions
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import PLACE_ROLES, Hints
-from hitchcock.sheets.layouts.headings import Header, possible_headers
+from hitchcock.sheets.layouts.headings import Header, check_lengths, possible_headers, read_columns
 from hitchcock.sheets.layouts.lanes import find_lanes_header
-from hitchcock.sheets.layouts.named_columns import check_lengths, read_columns
 from hitchcock.sheets.layouts.quantities import OTHER
 from hitchcock.tables.matching import match
 from hitchcock.tables.numerals import is_number, is_units, rough

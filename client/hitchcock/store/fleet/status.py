@@ -11,7 +11,7 @@ from hitchcock.store.connection import Store
 from hitchcock.store.fleet import abilities, registry
 from hitchcock.store.fleet.condition import Condition, Memory
 from hitchcock.store.fleet.registry import EVERY_QUEUE, QueueInfo, WorkerInfo
-from hitchcock.store.jobs import listing
+from hitchcock.store.jobs import control
 from hitchcock.store.jobs.messages import LIST_ENDINGS, celery_queue
 from hitchcock.store.jobs.records import JobInfo, JobState, moment, plain_fields
 from hitchcock.store.notices import outbox
@@ -70,8 +70,8 @@ class FleetStatus:
         queues = queues_in_use(store, workers)
         described = [snapshot.describe() for snapshot in schedules.read_all(store)]
         described.sort(key=lambda schedule: (schedule.paused, schedule.next_times))
-        running = listing.page(store, JobState.RUNNING, _RUNNING_SHOWN)
-        failed = listing.page(store, JobState.FAILED, _FAILURES_SHOWN)
+        running = control.page(store, JobState.RUNNING, _RUNNING_SHOWN)
+        failed = control.page(store, JobState.FAILED, _FAILURES_SHOWN)
         # Last, so that nothing above is later than it.
         seconds, microseconds = store.call(lambda redis: redis.time())
         return cls(

@@ -10,7 +10,7 @@ from hitchcock.options import JobOptions
 from hitchcock.settings import Settings
 from hitchcock.store import keys
 from hitchcock.store.fleet import registry
-from hitchcock.store.jobs import attempts, control, listing, payloads
+from hitchcock.store.jobs import attempts, control, payloads
 from hitchcock.store.jobs.records import Progress
 from hitchcock.store.jobs.submission import Submission, submit
 from tests.support.store_steps import (
@@ -244,25 +244,25 @@ def test_pages_give_each_job_once_while_states_change(store):
     job_ids = [queued(store) for _ in range(25)]
     seen, cursor = [], None
     for turn in range(3):
-        page = listing.page(store, None, 10, cursor)
+        page = control.page(store, None, 10, cursor)
         seen, cursor = seen + [job.id for job in page], page.cursor
         control.cancel(store, job_ids[turn])
         queued(store)
     assert (seen, cursor) == (job_ids[::-1], None)
-    assert [job.id for job in listing.page(store, "cancelled")] == job_ids[2::-1]
+    assert [job.id for job in control.page(store, "cancelled")] == job_ids[2::-1]
 
 
 def test_a_large_page_is_read_in_parts(store, monkeypatch):
-    monkeypatch.setattr(listing, "_AT_ONCE", 2)
+    monkeypatch.setattr(control, "_AT_ONCE", 2)
     job_ids = [queued(store) for _ in range(6)]
-    assert [job.id for job in listing.page(store, None, 5)] == job_ids[:0:-1]
-    assert len(listing.page(store, None, 10**6)) == 6
+    assert [job.id for job in control.page(store, None, 5)] == job_ids[:0:-1]
+    assert len(control.page(store, None, 10**6)) == 6
 
 
 @pytest.mark.parametrize("arguments", [("lost",), (None, 0), (None, True), (None, 5, "x")])
 def test_a_bad_page_is_refused(store, arguments):
     with pytest.raises(InputError):
-        listing.page(store, *arguments)
+        control.page(store, *arguments)
 
 
 def test_expiry_leaves_no_key_of_a_job_beside_a_lasting_one(store):
@@ -276,7 +276,7 @@ def test_expiry_leaves_no_key_of_a_job_beside_a_lasting_one(store):
     attempts.release(store, failed, "one", "crash", "why")
     control.cancel(store, cancelled)
     time.sleep(0.12)
-    assert [job.id for job in listing.page(store, None, 1)] == [lasting]
+    assert [job.id for job in control.page(store, None, 1)] == [lasting]
     sweep(store)
     wait_until(lambda: len(store.redis.keys(keys.JOB + "*")) == 1, "expiry")
     for key in store.redis.scan_iter():

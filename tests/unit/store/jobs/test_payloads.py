@@ -8,7 +8,7 @@ import pytest
 from hitchcock import QueueFull
 from hitchcock.store import keys
 from hitchcock.store.fleet.counters import Increments
-from hitchcock.store.jobs import attempts, blob_store, control, payloads, removal
+from hitchcock.store.jobs import attempts, blob_store, control, payloads
 from hitchcock.store.jobs.attempts import Answer, Fatal
 from hitchcock.store.jobs.payloads import Damaged, Payload
 from hitchcock.store.jobs.submission import Submission, submit
@@ -90,7 +90,7 @@ def test_a_table_too_large_to_keep_awaits_the_next_job(store, folder):
     job_id = finish(store, with_table(store), b"small")
     sweep(store)
     assert (control.body(store, job_id), payloads.fetch(store, TABLE.digest)) == (None, TABLE.data)
-    removal.delete(store, job_id)
+    control.delete(store, job_id)
     assert leftovers(store, folder) == []
 
 
@@ -101,7 +101,7 @@ def test_a_large_result_can_be_read_and_started_from(store, folder):
     late = submit(store, Submission(b"p", start_job=first))
     assert control.look(store, first).result == RESULT
     digest = attempts.claim(store, early, "one", "worker").record["start_payload"]
-    removal.delete(store, first)
+    control.delete(store, first)
     assert attempts.claim(store, late, "one", "worker").record["start_payload"] == digest
     assert payloads.fetch(store, digest) == RESULT
     commit(store, late)

@@ -7,7 +7,7 @@ import pytest
 from hitchcock import Client, InputError, JobNotFound, JobState, QueueFull
 from hitchcock.options import JobOptions
 from hitchcock.store import keys
-from hitchcock.store.jobs import attempts, control, listing, removal
+from hitchcock.store.jobs import attempts, control
 from hitchcock.store.jobs.submission import Submission, submit
 from tests.support.desk import Desk
 from tests.support.rigged import example
@@ -29,10 +29,10 @@ def expiring(store, seconds=0.001, queue="default"):
 def test_only_an_ended_job_can_be_deleted(store):
     job_id = running(store)
     with pytest.raises(InputError, match=r"is running\. Cancel it"):
-        removal.delete(store, job_id)
+        control.delete(store, job_id)
     commit(store, job_id)
     for _ in range(2):
-        removal.delete(store, job_id)
+        control.delete(store, job_id)
     with pytest.raises(JobNotFound):
         control.look(store, job_id)
     assert job_keys(store) == set()
@@ -45,12 +45,12 @@ def test_purge_takes_only_what_matches(store):
     store.redis.hincrby(keys.JOB + old, "ended", -7_200_000)
     control.cancel(store, queued(store, queue="night"))
     waiting = queued(store)
-    assert removal.purge(store, JobState.FAILED, None, None) == 0
-    assert removal.purge(store, None, 3600, "night") == 0
-    assert removal.purge(store, None, 3600, None) == 1
-    assert removal.purge(store, None, None, "night") == 1
-    assert [job.id for job in listing.page(store)] == [waiting, going, new]
-    assert removal.purge(store, None, None, None) == 1
+    assert control.purge(store, JobState.FAILED, None, None) == 0
+    assert control.purge(store, None, 3600, "night") == 0
+    assert control.purge(store, None, 3600, None) == 1
+    assert control.purge(store, None, None, "night") == 1
+    assert [job.id for job in control.page(store)] == [waiting, going, new]
+    assert control.purge(store, None, None, None) == 1
     assert messages(store) == [waiting]
 
 
@@ -59,11 +59,11 @@ def test_a_schedules_latest_run_stays(store):
     desk.problems.put("uk", example())
     desk.schedules.add("daily", problem="uk", every=86_400)
     run = desk.run("daily")
-    assert removal.purge(store, None, None, None) == 0
+    assert control.purge(store, None, None, None) == 0
     with pytest.raises(InputError, match="the schedule 'daily'"):
-        removal.delete(store, run)
+        control.delete(store, run)
     desk.schedules.remove("daily")
-    assert removal.purge(store, None, None, None) == 1
+    assert control.purge(store, None, None, None) == 1
 
 
 def test_a_queue_that_nobody_serves_fills_alone_and_can_be_cleared(server):

@@ -7,7 +7,7 @@ import pytest
 
 from hitchcock import InputError
 from hitchcock.store import keys
-from hitchcock.store.jobs import control, listing
+from hitchcock.store.jobs import control
 from hitchcock.store.schedules import definitions, due_runs
 from hitchcock.store.schedules.definitions import ScheduleSnapshot
 from hitchcock.store.schedules.timetable import to_datetime, to_instant
@@ -45,7 +45,7 @@ def test_of_two_workers_that_see_the_same_time_one_starts_it(desk):
     first, second = due_runs.decide(seen), due_runs.decide(seen)
     outcomes = [definitions.apply(desk.store, seen, change) for change in (first, second, first)]
     assert outcomes == ["applied", "conflict", "applied"]  # the third is a retry after a lost reply
-    assert [job.id for job in listing.page(desk.store)] == [first.run["job"]]
+    assert [job.id for job in control.page(desk.store)] == [first.run["job"]]
     assert desk.states("hourly") == ["queued"]
 
 
@@ -80,7 +80,7 @@ def test_runs_do_not_pile_up_and_the_waiting_time_starts_when_it_can(desk):
     for _ in range(3):
         desk.wait(HOUR)
         assert not desk.fire("hourly")
-    assert len(listing.page(desk.store)) == 1
+    assert len(control.page(desk.store)) == 1
     reasons = [run.reason for run in desk.schedules.runs("hourly") if run.state == "missed"]
     assert reasons == [due_runs.STILL_GOING] * 2
     desk.solve(slow)

@@ -8,7 +8,7 @@ import pytest
 
 from hitchcock.settings import Settings
 from hitchcock.store import Store, keys
-from hitchcock.store.jobs import control, listing
+from hitchcock.store.jobs import control
 from hitchcock.testing.server import fake_store
 from hitchcock_worker.service.scheduler import start_due_runs
 from tests.support.desk import Desk
@@ -74,7 +74,7 @@ class Clock:
         for _ in range(steps):
             self.now += seconds
             start_due_runs(self.desk.store)
-            for job in listing.page(self.desk.store, "queued"):
+            for job in control.page(self.desk.store, "queued"):
                 (run,) = self.desk.schedules.runs("s", limit=1)
                 self.started.append(f"{run.due:%H:%M}")
                 control.cancel(self.desk.store, job.id)

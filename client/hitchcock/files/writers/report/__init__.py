@@ -10,8 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from hitchcock.comparison import Comparison
-from hitchcock.files.writers.captions import Captions
-from hitchcock.files.writers.plan import Plan
+from hitchcock.files.writers.plan import Captions, Plan
 from hitchcock.files.writers.report import bars, maps, sankey, scenarios, sections
 from hitchcock.problem import Problem
 from hitchcock.text import counted, figure, printable
