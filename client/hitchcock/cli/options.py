@@ -64,9 +64,10 @@ class Flags:
         for name, value in values.items():
             if isinstance(value, StrEnum):
                 given[name] = value.value
-            elif value and isinstance(value, list | tuple):
-                given[name] = _pairs(name, value)
-            elif value not in (None, [], ()) and value is not False:
+            elif isinstance(value, list | tuple):
+                if value:
+                    given[name] = _pairs(name, value)
+            elif value is not None and value is not False:
                 given[name] = value
         return cls(given)
 

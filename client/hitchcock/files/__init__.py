@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 __all__ = ["read"]
 
 if not TYPE_CHECKING:
-    # Loaded on first use: the command line needs `display` long before it needs NumPy.
+    # It is loaded on first use, so that a program that only writes plans does not wait for it.
     def __getattr__(name: str) -> object:
         if name != "read":
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -47,7 +47,7 @@ def _from_map(fields: dict[str, Any], options: type[Options]) -> Submitted[Optio
     if unknown := [repr(key)[:40] for key in unknown_keys(fields)]:
         known = ", ".join([*known_keys(fields), *options.model_fields])
         raise InputError(f"There is no key {listed(unknown)}. The keys are {known}.")
-    return Submitted(wire.problem_from_map(fields), chosen, [])
+    return Submitted(wire.problem_from_map(fields, options.model_fields), chosen, [])
 
 
 def _as_json(options: dict[str, Any]) -> str:

@@ -25,9 +25,9 @@ from hitchcock.tables.columns import (
     objects,
     unmasked,
 )
-from hitchcock.tables.matching import match, name_columns
+from hitchcock.tables.matching import holds_figures, match, name_columns
 from hitchcock.tables.reading import DataHeadings
-from hitchcock.tables.schemas import QUANTITY_LISTS
+from hitchcock.tables.schemas import QUANTITY_LISTS, SURE
 from hitchcock.tables.vocabulary import heading_role
 
 
@@ -189,7 +189,11 @@ def _from_columns(columns: Columns, index: Names, what: str, kind: str) -> Vecto
     quantity = what if what in QUANTITY_LISTS else "supply"
     schema, headings = QUANTITY_LISTS[quantity], DataHeadings(what, columns)
     figures = [at for at, values in enumerate(headings.arrays) if not is_text(values)]
-    if len(columns) == 1 or len(figures) == 1:
+    is_headed = any(
+        schema.meaning_of(text) == (quantity, SURE) and holds_figures(headings, at)
+        for at, text in enumerate(headings.texts)
+    )
+    if not is_headed and (len(columns) == 1 or len(figures) == 1):
         # No heading has to say which it is.
         headings.chosen = {quantity: figures[0] if figures else 0}
     column = match(schema, headings).columns[quantity]

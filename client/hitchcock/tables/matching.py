@@ -32,6 +32,7 @@ _CONSEQUENTIAL = {"min", "minimum", "max", "maximum", "cap", "capacity", "limit"
 _CONSEQUENTIAL |= {"supply", "demand", "shortage", "penalty", "cost", "costs"}
 _UNITS = {"mi": re.compile(r"\b(mi|miles?)\b"), "km": re.compile(r"\b(km|kilomet\w+)\b")}
 _MOST_POSITIONAL_COLUMNS = 4
+_LABELS = ("name", "id")
 
 
 class Headings(ABC):
@@ -93,6 +94,8 @@ def match(
             position = _only_column(schema, column, headings, found)
         if position is not None:
             columns[column.name] = position
+    if "name" not in schema.required and not _tells_places_apart(schema, headings, columns):
+        columns = {name: at for name, at in columns.items() if name not in _LABELS}
     if schema.is_positional:
         _fill_by_position(schema, headings, columns)
     unused = [at for at, text in enumerate(headings.texts) if text and at not in columns.values()]
@@ -121,7 +124,7 @@ def name_columns(headings: Headings, quantity: str, column: int, width: int) -> 
     wordy = [at for at in others if _is_word(first_cells[at])]
     found = candidates(QUANTITY_LISTS[quantity], headings.texts, {})
     for at, text in enumerate(headings.texts):
-        if plain_heading(text) in ("name", "id"):
+        if plain_heading(text) in _LABELS:
             found.setdefault(plain_heading(text), []).append(at)
     own_end, other_end = ENDS if quantity == "supply" else reversed(ENDS)
     roles = "name", own_end, "end", "id", other_end
@@ -141,12 +144,17 @@ def minimum_column(headings: Headings, unused: Iterable[int]) -> int | None:
     return None
 
 
+def holds_figures(headings: Headings, column: int) -> bool:
+    """Tell whether any cell of a column is a number, or is one written as text."""
+    return any(map(_is_number, headings.cells(column)))
+
+
 def holds_unknown_figures(headings: Headings, column: int) -> bool:
     """Tell whether a column has only numbers, under a heading that leaves open what they are."""
     text = headings.texts[column]
     if vocabulary.heading_role(text)[0] not in ("", "quantity") or vocabulary.is_no_quantity(text):
         return False
-    return _holds_figures(headings, column) and not any(map(_is_word, headings.cells(column)))
+    return holds_figures(headings, column) and not any(map(_is_word, headings.cells(column)))
 
 
 def _meanings(
@@ -286,9 +294,23 @@ def _first_free_column(headings: Headings, found: Candidates, is_required: bool)
         if not cells:
             continue
         are_names = not text or any(map(_is_word, cells))
-        are_distinct = len(set(map(str, cells))) == len(cells)
-        return [at] if at not in taken and (is_required or (are_names and are_distinct)) else []
+        return [at] if at not in taken and (is_required or are_names) else []
     return []
+
+
+def _tells_places_apart(schema: Schema, headings: Headings, columns: Mapping[str, int]) -> bool:
+    """Tell whether the names and ids can serve, in a table that need not have any.
+
+    A column headed City may repeat itself, and is then only a detail. One that is headed Name or
+    was chosen is meant to name the places, so a fault in it is left to be reported.
+    """
+    labels = {name: at for name, at in columns.items() if name in _LABELS}
+    for name, at in labels.items():
+        if name in headings.chosen or plain_heading(headings.texts[at]) == name:
+            return True
+    rows = list(zip(*map(headings.cells, labels.values()), strict=True))
+    distinct = {tuple(map(str, row)) for row in rows if not is_empty(row[0])}
+    return len(distinct) == len(rows)
 
 
 def _fill_by_position(schema: Schema, headings: Headings, columns: dict[str, int]) -> None:
@@ -315,7 +337,7 @@ def _check_required(
         raise headings.error(fault, options=[Option("metric", "great_circle")])
     first = missing[0]
     columns = "its column" if len(missing) == 1 else "their columns"
-    spare = [at for at in matched.unused if _holds_figures(headings, at)]
+    spare = [at for at in matched.unused if holds_figures(headings, at)]
     raise headings.error(
         f"found no {listed(missing)}. Head {columns} {listed([n.title() for n in missing])}.",
         choices=[(first, at) for at in spare if schema.by_name[first].holds_figures],
@@ -354,7 +376,7 @@ def _check_unused(schema: Schema, headings: Headings, unused: list[int]) -> None
     """Refuse a column that may be a limit or a cost, since a plan without it could be wrong."""
     for column in unused:
         text = headings.texts[column]
-        if not _may_matter(schema, text) or not _holds_figures(headings, column):
+        if not _may_matter(schema, text) or not holds_figures(headings, column):
             continue
         advice = f"Remove it, or give it one of these headings: {', '.join(schema.by_name)}."
         if "fixed" in vocabulary.heading_terms(text):
@@ -369,10 +391,6 @@ def _may_matter(schema: Schema, text: str) -> bool:
     is_misspelt = bool(get_close_matches(heading, schema.by_name, 1, 0.8))
     is_limit = schema.meaning_of(text)[0] in ("minimum", "capacity")
     return is_misspelt or is_limit or not _CONSEQUENTIAL.isdisjoint(heading.split("_"))
-
-
-def _holds_figures(headings: Headings, column: int) -> bool:
-    return any(map(_is_number, headings.cells(column)))
 
 
 def _is_number(cell: object) -> bool:

@@ -26,8 +26,9 @@ from hitchcock.tables.schemas import plain_heading
 # How alike an unknown key and a known one must be, by difflib's ratio, to count as a slip.
 _NEAR_MISS = 0.77
 
-# A map may well have a `source` or a `versions` of its own, and these three change no optimum.
-_HARMLESS_KEYS = ("sources", "destinations", "version")
+# A slip for one of these cannot change an optimum: it loses only names, or is refused for what is
+# then missing. And a map may well have a `source` or a `lane` of its own.
+_HARMLESS_KEYS = {"version", "sources", "destinations", "costs", "lanes"}
 
 
 def encode_problem(problem: Problem) -> bytes:
@@ -152,9 +153,11 @@ def _refuse_near_misses(fields: Mapping[str, Any], other_keys: Collection[str]) 
     strangers = [key for key in fields if key not in known and isinstance(key, str)]
     if not strangers:
         return
-    # Beside the table itself, a like name is something else, as `supply_unit` is.
-    present = (kind.tables.keys() | TRANSPORTATION.tables.keys()) & fields.keys()
-    targets = sorted(known - present - set(_HARMLESS_KEYS))
+    # Beside the table itself, a like name is something else, as `demands` might be.
+    absent_tables = kind.tables.keys() - fields.keys()
+    targets = sorted(
+        {*absent_tables, *kind.options, *TRANSPORTATION.options, *other_keys} - _HARMLESS_KEYS
+    )
     for key in strangers:
         meant = get_close_matches(plain_heading(key), targets, 1, _NEAR_MISS)
         if meant:

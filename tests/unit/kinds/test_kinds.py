@@ -11,6 +11,7 @@ import pytest
 
 from hitchcock import InputError, Problem, Result, Status, wire
 from hitchcock.files.readers import read_update
+from hitchcock.files.writers import Plan, render
 from hitchcock.kinds import KINDS, kind_of
 from hitchcock.problem import model_of
 from hitchcock_worker import solve
@@ -104,7 +105,6 @@ def test_new_costs_from_a_file_keep_the_rounding(name, padding):
         return sorted(str(cost) for _, _, cost, _ in problem.lanes())
 
     problem = stored(wire.problem_from_map(plain))
-    stored(problem)
     assert costs(refreshed(refreshed(problem))) == ["1.3", "2.0"]
     # An option that is given takes the place of the problem's own, from then on.
     assert list(map(Decimal, costs(refreshed(refreshed(problem, cost_decimals=0))))) == [1, 2]
@@ -118,9 +118,14 @@ def test_the_plain_task_refuses_a_near_miss_of_a_key(name, key):
 
 
 def test_the_plain_task_passes_over_other_keys(name):
-    others = {"id": 7, "date": "today", "source": "ERP", "network": "uk", "supply_unit": "t"}
-    if name != "transportation":
-        del others["supply_unit"]
+    others = {
+        "id": 7,
+        "date": "today",
+        "source": "ERP",
+        "network": "uk",
+        "cost": "EUR",
+        "lane": "fast",
+    }
     assert answer_map(PLAIN[name] | others, None).status is Status.OPTIMAL
 
 
@@ -134,3 +139,24 @@ def test_a_result_comes_back_whole_from_each_form(name):
 def test_what_is_no_problem_is_refused():
     with pytest.raises(InputError, match="Expected a Problem"):
         solve(Problem)
+
+
+@pytest.mark.parametrize("maxit", [None, 0], ids=["solved", "refused"])
+@pytest.mark.parametrize("form", ["table", "csv", "xlsx", "html"])
+def test_every_writer_takes_every_kind_with_or_without_its_problem(name, form, maxit):
+    problem = wire.problem_from_map(PLAIN[name])
+    result = solve(problem, maxit=maxit)
+    for given in (problem, None):
+        written = render(Plan(result, given), form)
+        assert form == "xlsx" or maxit == 0 or "York" in written
+
+
+def test_locations_without_names_get_a_map():
+    def unnamed(rows):
+        return [{key: cell for key, cell in row.items() if key != "name"} for row in rows]
+
+    plain = PLAIN["locations"]
+    problem = wire.problem_from_map(
+        plain | {k: unnamed(plain[k]) for k in ("sources", "destinations")}
+    )
+    assert Plan(solve(problem), problem).view.geography().sources == {"S1": (0, 0), "S2": (1, 0)}

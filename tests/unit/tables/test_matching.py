@@ -9,7 +9,7 @@ import pytest
 from hitchcock import InputError, Problem
 from hitchcock.tables.schemas import LANES, PLACES, located_schema
 from hitchcock_worker import solve
-from tests.support.files import EXAMPLES, as_file
+from tests.support.files import EXAMPLES, as_file, read
 
 LANE = "From,To,Cost\nA,B,1\n"
 
@@ -72,6 +72,29 @@ def test_the_lanes_may_name_the_places_by_their_ids(table):
     places = table("Name,ID,Supply,Demand\nHull,A,9,\nYork,B,,5\n")
     with pytest.warns(UserWarning, match="Name"):
         assert Problem.from_network(places, table(LANE)).places == ("A", "B")
+
+
+@either_way
+def test_towns_name_the_places_only_if_they_tell_them_apart(table):
+    def sources(*towns):
+        rows = "".join(f"{town},0,{at},1\n" for at, town in enumerate(towns))
+        destinations = table("Name,Lat,Lon,Demand\nB,0,1,2\n")
+        return Problem.from_locations(table("City,Lat,Lon,Supply\n" + rows), destinations).sources
+
+    assert sources("Hull", "Ely") == ("Hull", "Ely")
+    with pytest.warns(UserWarning, match="City"):
+        assert sources("Hull", "Hull") is None
+
+
+def test_a_town_may_be_on_both_sides_of_one_table():
+    problem, _ = read("Town,Lat,Lon,Supply,Demand\nHull,0,0,2,\nHull,0,1,,2\n")
+    assert problem.sources == problem.destinations == ("Hull",)
+
+
+def test_numbered_places_are_not_taken_for_supplies_that_are_text():
+    supply = pd.DataFrame({"id": [0, 1], "supply": ["40", "60"]})
+    with pytest.raises(InputError, match="'40', not a number"):
+        Problem([[1], [2]], supply, [100])
 
 
 def test_the_manual_lists_every_column():

@@ -70,7 +70,7 @@ class TransportationView(PlanView[Transportation]):
 
         def points(places: Names, name: Callable[[Place], str], rows: Floats) -> Coordinates:
             pairs = rows[:, ::-1] if on_globe else rows
-            labels = map(name, places or range(len(rows)))
+            labels = map(str, places) if places else map(name, range(len(rows)))
             return dict(zip(labels, map(tuple, pairs.tolist()), strict=True))
 
         return Geography(

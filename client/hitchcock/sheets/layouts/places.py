@@ -122,6 +122,8 @@ def read_locations(
     if shared:
         for other in header.candidates.get(OTHER[noun], ()):
             rows = [row for row in rows if _is_on_side(grid, row, columns[noun], other)]
+        # A town may be on both sides, and its name is then distinct only among these rows.
+        matched = match(schema, replace(header, rows=rows))
     others = (OTHER[noun], "rate", "base_cost") if shared else ()
     elsewhere = [at for role in others for at in header.candidates.get(role, [])]
     table = read_columns(schema, header, rows, matched, elsewhere=elsewhere)

@@ -87,10 +87,9 @@ def workers(store: Store) -> list[WorkerInfo]:
 
 def _kinds(entry: dict[str, Any]) -> tuple[str, ...]:
     """Workers of the first two releases do not say. Only those of the second have `records`."""
-    unstated = (
-        ["locations", "network", "transportation"] if "records" in entry else ["transportation"]
-    )
-    return tuple(entry.get("kinds", unstated))
+    if "kinds" in entry:
+        return tuple(entry["kinds"])
+    return ("locations", "network", "transportation") if "records" in entry else ("transportation",)
 
 
 def no_worker_advice(alive: Sequence[WorkerInfo], queue: str) -> str | None:
