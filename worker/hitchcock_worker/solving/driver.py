@@ -30,7 +30,7 @@ def solve(
 
     `start_from` is an earlier result, or a job that has one, of this problem or one like it.
     """
-    return solve_watched(problem, maxit=maxit, time_limit=time_limit, start_from=start_from)
+    return solve_watched(**locals())
 
 
 def solve_watched(
