@@ -4,6 +4,7 @@ Options are checked against these models. Problems and replies are only describe
 client checks a problem far faster, and with errors that name the place.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
@@ -17,6 +18,7 @@ from pydantic_core import from_json
 from hitchcock.client import JobState
 from hitchcock.core import answers
 from hitchcock.core.result_fields import COMMON_FIELDS, FIELDS
+from hitchcock.kinds import KINDS
 from hitchcock.options import (
     JOB_OPTIONS,
     PROBLEM_OPTIONS,
@@ -26,7 +28,6 @@ from hitchcock.options import (
     Declaration,
     Priority,
 )
-from hitchcock.tables.schemas import LANES, PLACES, Schema, located_schema
 
 Place = str | int
 Exact = Annotated[
@@ -43,6 +44,9 @@ _OPTION_TYPES: dict[type, Any] = {
     Decimal: Annotated[Decimal, WithJsonSchema({"type": "number"})],
     dict: Annotated[dict[str, str], BeforeValidator(from_json)],
 }
+
+# What some tables may be besides records.
+_OTHER_FORMS = {"lanes": list[list[Any]], "sources": list[Place], "destinations": list[Place]}
 
 _EXAMPLE: Any = {
     "costs": [[4, 6, 9], [5, 3, None]],
@@ -88,18 +92,20 @@ def _model(name: str, about: str, base: type[BaseModel], fields: dict[str, Any])
     return create_model(name, __base__=base, __doc__=about, **fields)
 
 
-def _rows(*schemas: Schema) -> Any:
-    """Describe a table of records, whose keys may also be other headings of the same meaning."""
-    properties = {}
-    for schema in schemas:
-        for column in schema.columns:
-            properties[column.name] = {"description": column.about.capitalize() + "."}
-    row = {"type": "object", "properties": properties}
-    return Annotated[list[Any], WithJsonSchema({"type": "array", "items": row})]
-
-
-def _located(quantity: str) -> tuple[Schema, Schema]:
-    return located_schema(quantity, "km"), located_schema(quantity, None)
+def _table_fields() -> dict[str, Any]:
+    """Describe the tables of records that the kinds take. A key may also be another heading."""
+    columns: dict[str, dict[str, Any]] = defaultdict(dict)
+    for kind in KINDS:
+        for name, schema in kind.tables.items():
+            if schema is not None and name not in _PlainTables.model_fields:
+                for column in schema.columns:
+                    columns[name][column.name] = {"description": column.about.capitalize() + "."}
+    fields = {}
+    for name, properties in columns.items():
+        described = {"type": "array", "items": {"type": "object", "properties": properties}}
+        records = Annotated[list[Any], WithJsonSchema(described)]
+        fields[name] = (Union[records, _OTHER_FORMS.get(name), None], None)  # noqa: UP007
+    return fields
 
 
 class _PlainTables(BaseModel):
@@ -118,13 +124,7 @@ PlainProblem = _model(
     "PlainProblem",
     "`costs` or `lanes` with `supply` and `demand`; `places` and `lanes`; or located places.",
     _PlainTables,
-    {
-        "lanes": (list[list[Any]] | _rows(LANES) | None, None),
-        "places": (_rows(PLACES) | None, None),
-        "sources": (list[Place] | _rows(*_located("supply")) | None, None),
-        "destinations": (list[Place] | _rows(*_located("demand")) | None, None),
-        **_option_fields(PROBLEM_OPTIONS),
-    },
+    _table_fields() | _option_fields(PROBLEM_OPTIONS),
 )
 
 Upload = _model(

@@ -234,7 +234,7 @@ class Kind(ABC, Generic[M]):
     noun: ClassVar[str]
     """What a message calls a file that holds such a problem."""
     tables: ClassVar[Mapping[str, Schema | None]]
-    """The tables that `build` takes. Those that are matrices or plain lists have no schema."""
+    """The tables that `build` takes, with all the columns that each may have. A matrix has none."""
     options: ClassVar[tuple[str, ...]]
     needless_options: ClassVar[Mapping[str, str]] = {}
     """The options that it accepts and has no use for, each with the reason."""

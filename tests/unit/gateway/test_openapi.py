@@ -37,3 +37,14 @@ def test_the_schema_has_just_the_fields_of_a_network_result(components):
     described = components["schemas"]["Result"]["properties"]
     assert described.keys() == solve(PROBLEMS["a network"]).to_dict().keys()
     assert "carrier" in components["schemas"]["Shipment"]["properties"]
+
+
+def test_a_plain_problem_is_described_with_the_columns_of_its_tables(components):
+    keys = components["schemas"]["PlainProblem"]["properties"]
+
+    def columns(table):
+        return keys[table]["anyOf"][0]["items"]["properties"].keys()
+
+    assert columns("places") >= {"name", "throughput"}
+    assert columns("lanes") >= {"source", "carrier", "minimum"}
+    assert columns("sources") >= {"latitude", "x", "rate"}

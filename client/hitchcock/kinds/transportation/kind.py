@@ -144,8 +144,10 @@ class LocationsKind(TransportationKind):
     name = "locations"
     noun = "table of places"
     tables: ClassVar[Mapping[str, Schema | None]] = {
-        "sources": located_schema("supply", "km"),
-        "destinations": located_schema("demand", "km"),
+        "sources": located_schema("supply", "km").plus(*located_schema("supply", None).columns),
+        "destinations": located_schema("demand", "km").plus(
+            *located_schema("demand", None).columns
+        ),
     }
     options = ("allow_unbalanced", *DISTANCE_OPTIONS)
 
