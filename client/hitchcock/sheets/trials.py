@@ -13,7 +13,7 @@ from hitchcock.sheets.log import Log, Offer, Part, Refusal
 T = TypeVar("T")
 OnNote = Callable[[str], object] | None
 
-_MOST_SHOWN = 4
+_MOST_SHOWN = 12
 # Each trial reads the files again, so large files get fewer.
 _FEWEST_TRIALS, _MOST_TRIALS, _TRIAL_BYTES = 2, 60, 2**21
 

@@ -15,13 +15,12 @@ from typing import NamedTuple
 from zipfile import BadZipFile, ZipFile
 
 from hitchcock.errors import InputError
-from hitchcock.sheets.cells.grid import column_index
+from hitchcock.sheets.formats.extents import without_far_cells
 from hitchcock.sheets.formats.merges import Merge
 
 # The library lays each sheet out as a full rectangle, at this many bytes a cell.
 _CELL_BYTES = 32
 
-_XLSX_FILLED = re.compile(rb"""c\s[^<>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)>""")
 _XLSX_FORMULA = re.compile(
     rb"<(?P<ns>\w+:|)c (?P<attributes>[^<>]*)>\s*<(?P=ns)f\b[^<>]*(?:/>|>[^<]*</(?P=ns)f>)\s*"
     rb"(?:<(?P=ns)v\s*/>|<(?P=ns)v>(?P<value>[^<]*)</(?P=ns)v>)?\s*</(?P=ns)c>"
@@ -41,6 +40,8 @@ class Archive(NamedTuple):
     """Whether it is an ODS with a Solver model."""
     solver_parts: dict[str, bytes]
     """The files inside it as they were saved, if it has a model of Excel's Solver."""
+    far_cells: dict[str, list[str]]
+    """The addresses of the stray cells that were taken out, by the path of their sheet."""
 
 
 def inspect_archive(data: bytes, name: str, limit: int, percentages: bool) -> Archive:
@@ -48,13 +49,15 @@ def inspect_archive(data: bytes, name: str, limit: int, percentages: bool) -> Ar
     parts = _unpack(data, name, limit)
     merges: dict[int, list[Merge]] = {}
     mended = dict(parts)
+    far_cells = {}
     uncalculated = b"fullCalcOnLoad" in parts.get("xl/workbook.xml", b"")
     for path, xml in parts.items():
         if path == "content.xml":
             cells, merges = _ods_outline(xml)
             mended[path] = _ODS_FORMULA.sub(_ods_formula, xml) if b"table:formula" in xml else xml
         elif b"sheetData" in xml:
-            cells, mended[path] = _xlsx_extent(xml), _xlsx_formulas(xml, uncalculated)
+            near, far_cells[path], cells = without_far_cells(xml)
+            mended[path] = _xlsx_formulas(near, uncalculated)
         else:
             continue
         if percentages:
@@ -64,9 +67,8 @@ def inspect_archive(data: bytes, name: str, limit: int, percentages: bool) -> Ar
             raise _too_large(name, f"has a sheet that spans {cells:,} cells", limit)
     has_model = b"solver_adj" in parts.get("xl/workbook.xml", b"")
     unread = b"solver_adj" in parts.get("content.xml", b"")
-    return Archive(
-        data if mended == parts else _pack(mended), merges, unread, parts if has_model else {}
-    )
+    safe = data if mended == parts else _pack(mended)
+    return Archive(safe, merges, unread, parts if has_model else {}, far_cells)
 
 
 def _unpack(data: bytes, name: str, limit: int) -> dict[str, bytes]:
@@ -98,16 +100,6 @@ def _too_large(name: str, cause: str, limit: int) -> InputError:
         f"{name} {cause}, past the size limit of {limit / 2**20:,.4g} MiB. Clear stray cells, "
         "save the table as CSV, or raise HITCHCOCK_MAX_PROBLEM_BYTES."
     )
-
-
-def _xlsx_extent(xml: bytes) -> int:
-    columns, rows = set(), set()
-    for cell in _XLSX_FILLED.finditer(xml):
-        columns.add(cell[1])
-        rows.add(cell[2])
-    across = [column_index(column.decode()) for column in columns] or [0]
-    down = list(map(int, rows)) or [0]
-    return (max(across) - min(across) + 1) * (max(down) - min(down) + 1)
 
 
 def _xlsx_formulas(xml: bytes, uncalculated: bool) -> bytes:

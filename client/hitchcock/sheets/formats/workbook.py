@@ -30,13 +30,18 @@ _REPORT = re.compile(r"Microsoft Excel \d+\.\d")
 class Workbook:
     def __init__(self, data: bytes, name: str, hints: Hints, limit: int, log: Log) -> None:
         self.name, self._hints, self._log = name, hints, log
-        data, self._merges, has_unread_model, self.solver_parts = inspect_archive(
-            data, name, limit, hints.percentages
-        )
-        if has_unread_model:
+        archive = inspect_archive(data, name, limit, hints.percentages)
+        self._merges = archive.merges
+        self.solver_parts = archive.solver_parts
+        self.far_cells = archive.far_cells
+        for cells in filter(None, self.far_cells.values()):
+            log.notes.append(
+                f"{name}: did not use the stray cell{'s' * (len(cells) > 1)} {listed(cells)}, far from the rest"
+            )
+        if archive.has_unread_model:
             log.notes.append(f"{name}: did not use its Solver model; for that, save it as XLSX")
         try:
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(archive.data))
         except CalamineError as error:
             raise self._damaged(error) from None
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]

@@ -212,7 +212,7 @@ def test_minimums_and_throughputs_are_kept():
         (GRID, [], {"neg": 2}, "B6 may be negative"),
         (GRID, [], {"typ": 3}, "the objective H1"),
         (GRID, [], {"opt": "B2"}, "does not depend on the variable cells"),
-        (GRID, [], {"adj": "#REF!"}, "cells that have been deleted"),
+        (GRID, [], {"adj": "B6:D6,#REF!"}, "cells that have been deleted"),
         (GRID.replace("14", "#N/A"), [], {}, "C3 has the spreadsheet error #N/A"),
     ],
 )
@@ -241,7 +241,7 @@ def test_a_models_quantities_can_be_replaced():
 
 
 def test_an_unfinished_model_is_not_solved():
-    data = model(TABLEAU, adj="B8:D9")
+    data = model(TABLEAU + "\n=SUM(B8:D9)", adj="B8:D9", opt="A6")
     assert offers(refusal(data)) == [["--layout", "tableau"]]
     assert by_name(read(data, layout="tableau")[0]) == NETWORK
 
@@ -261,3 +261,70 @@ def test_runaway_formulas_are_refused():
             book.define_name(f"Twice_{at}", f"=Twice_{at + 1}+Twice_{at + 1}")
 
     assert "too long" in refusal(model(GRID + "=Twice_0", ("A10", LE, "1"), touch=touch))
+
+
+@pytest.mark.parametrize(
+    ("names", "cause"),
+    [({"adj": "#REF!"}, "have been deleted"), ({"adj": "B8:D9"}, "neither its objective")],
+)
+def test_a_dead_model_does_not_block_a_table(names, cause):
+    problem, notes = read(model(TABLEAU, ("E2:E3", LE, "#REF!"), typ=1, **names))
+    assert by_name(problem) == NETWORK
+    assert cause in notes
+    assert "--maximize" in notes
+
+
+def solved(plan, total):
+    """The grid with a saved plan, and with its formulas' saved values."""
+
+    def touch(_, sheet):
+        for at, row in enumerate(plan):
+            sheet.write_row(5 + at, 1, row)
+            sheet.write_formula(5 + at, 4, f"=SUM(B{6 + at}:D{6 + at})", None, sum(row))
+        for at, letter in enumerate("BCD"):
+            arrived = plan[0][at] + plan[1][at]
+            sheet.write_formula(f"{letter}8", f"=SUM({letter}6:{letter}7)", None, arrived)
+        sheet.write_formula("H1", "=SUMPRODUCT(B2:D3,B6:D7)", None, total)
+
+    return model(GRID, SUPPLY, DEMAND, touch=touch)
+
+
+def test_the_saved_total_is_given():
+    notes = read(solved([[0, 35, 24.9999999997], [20, 0, 20]], 690))[1]
+    assert "the saved plan's total is 689.999999997, and it meets every constraint" in notes
+
+
+def test_a_saved_plan_that_breaks_a_constraint_is_pointed_out():
+    notes = read(solved([[0, 35, 0], [20, 0, 45]], 615))[1]
+    assert "total is 615, but that plan breaks E6:E7 <= F6:F7" in notes
+
+
+def test_a_reading_that_disagrees_with_the_saved_values_is_refused():
+    message = refusal(solved([[0, 35, 25], [20, 0, 20]], 700))
+    assert "H1 shows 700 for the saved plan, but its formula was read as giving 690" in message
+
+
+def test_a_sum_may_end_in_a_comma():
+    text = GRID.replace("SUM(B6:D6)", "SUM(B6;C6:D6;)")
+    assert by_name(read(model(text, SUPPLY, DEMAND))[0]) == NETWORK
+
+
+def test_the_variable_cells_may_go_on_in_further_names():
+    assert by_name(read(model(GRID, SUPPLY, DEMAND, adj="B6:D6", adj1="B7:D7"))[0]) == NETWORK
+
+
+@pytest.mark.parametrize("in_names", ["My_x0009_plan", "My\tplan"])
+def test_a_sheets_name_may_have_an_escaped_character(in_names):
+    data, path = model(GRID, SUPPLY, DEMAND), "xl/workbook.xml"
+    data = rewritten(data, path, b'name="My plan"', b'name="My_x0009_plan"')
+    for _ in range(6):
+        data = rewritten(data, path, b"'My plan'", f"'{in_names}'".encode())
+    assert by_name(read(data)[0]) == NETWORK
+
+
+def test_a_model_that_uses_a_far_cell_is_refused():
+    def touch(_, sheet):
+        sheet.write("XFD1048576", 30)
+
+    data = model(GRID, SUPPLY, DEMAND, ("C6", LE, "XFD1048576"), touch=touch)
+    assert "uses the cell XFD1048576, which is too far" in refusal(data)

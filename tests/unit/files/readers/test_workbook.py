@@ -177,8 +177,16 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused(monkeypatch):
     assert "unpacks to 2.0 MiB, past the size limit of 1 MiB" in refusal(data)
 
 
+@pytest.mark.parametrize("cell", ["XFD1048576", "A1048576", "G900000"])
+def test_a_far_cell_is_left_out_with_a_note(cell):
+    problem, notes = read(touched(lambda _, sheet: sheet.write(cell, "checked")))
+    assert by_name(problem) == NETWORK
+    assert f"did not use the stray cell {cell}, far from the rest" in notes
+
+
 def test_a_sheet_that_spans_too_many_cells_is_refused():
-    assert "spans" in refusal(touched(lambda _, sheet: sheet.write("XFD1048576", 1)))
+    # Two cells in one row could be a place and its quantity, so they are not left out.
+    assert "spans" in refusal(touched(lambda _, sheet: sheet.write_row("XFC1048576", ["Rye", 1])))
     repeated = b'<table:table-row table:number-rows-repeated="1000000">' + ODS_COST.replace(
         b"/>", b' table:number-columns-repeated="1000"/>'
     )

@@ -19,13 +19,20 @@ from hitchcock.files.readers.assembly.transportation import (
     problem_of_table,
 )
 from hitchcock.files.readers.excel_solver.contents import Contents
+from hitchcock.files.readers.excel_solver.expressions import TOLERANCE
 from hitchcock.files.readers.excel_solver.flows import Balance, Bound, FlowGraph, find_flows
 from hitchcock.files.readers.excel_solver.labels import label_places, make_distinct
-from hitchcock.files.readers.excel_solver.program import LinearProgram, read_program
+from hitchcock.files.readers.excel_solver.program import (
+    VARIABLES,
+    LinearProgram,
+    read_program,
+    why_dead,
+)
 from hitchcock.problem import Problem
 from hitchcock.sheets.cells.figures import Array
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
+from hitchcock.sheets.log import option
 from hitchcock.sheets.roles import one_sheet
 from hitchcock.tables.reading import Table
 from hitchcock.text import listed, quoted
@@ -40,17 +47,33 @@ def find_program(finder: Finder) -> LinearProgram | None:
         return None
     contents = Contents(book)
     sheets = book.filled() if hints.sheet is None else [book.named(str(hints.sheet))]
-    sheets = [sheet for sheet in sheets if contents.name(sheet.sheet, "solver_adj")]
-    if hints.describes_cells:
-        for sheet in sheets:
+    programs = {}
+    for sheet in sheets:
+        program = LinearProgram(sheet, contents)
+        if not program.settings(VARIABLES):
+            continue
+        if hints.describes_cells:
             sheet.note("read the cells as asked, without the saved Solver model and its limits")
-    if hints.describes_cells or not sheets:
+        elif cause := why_dead(program):
+            _note_dead(program, cause)
+        else:
+            programs[sheet] = program
+    if not programs:
         return None
-    finder.sheet = one_sheet(book.name, sheets, "Solver model")
-    return read_program(finder.sheet, contents)
+    finder.sheet = one_sheet(book.name, list(programs), "Solver model")
+    return read_program(programs[finder.sheet])
+
+
+def _note_dead(program: LinearProgram, cause: str) -> None:
+    program.grid.note(f"did not use its saved Solver model, which is dead: {cause}")
+    if program.maximize:
+        program.grid.note(
+            "that model maximised; if these are profits, pass ", option("maximize", True)
+        )
 
 
 def problem_of_program(program: LinearProgram, finder: Finder, options: dict[str, Any]) -> Problem:
+    _note_saved_plan(program)
     flows = find_flows(program)
     label_places(flows)
     _note_omissions(flows)
@@ -72,14 +95,34 @@ def problem_of_program(program: LinearProgram, finder: Finder, options: dict[str
     return problem_of_table(table, {"allow_unbalanced": unbalanced} | options)
 
 
+def _note_saved_plan(program: LinearProgram) -> None:
+    """Give the total to compare ours with. It can be better only if its plan breaks a limit."""
+    plan = program.saved_plan
+    if plan is None:
+        return
+    broken = [row.constraint.text for row in program.rows if not row.is_met(plan)]
+    if program.non_negative and min(plan.values()) < -TOLERANCE:
+        broken.append("the rule that no cell is negative")
+    total = f"the saved plan's total is {float(program.objective.at(plan)):,.12g}"
+    if broken:
+        program.grid.note(f"{total}, but that plan breaks {listed(list(dict.fromkeys(broken)))}")
+    else:
+        program.grid.note(f"{total}, and it meets every constraint")
+
+
 def _note_omissions(flows: FlowGraph) -> None:
     program = flows.program
     if constant := program.objective.constant:
         program.grid.note(f"the objective adds {_exact(constant)}, which the total leaves out")
     if unlimited := [quoted(place.name) for place in flows.places if not place.rows]:
         program.grid.note(f"no constraint limits what {listed(unlimited)} may send or take")
-    open_lanes = (lane for lane, bounds in flows.bounds.items() if bounds.most > 0)
-    if free := [lane for lane in open_lanes if lane not in program.objective.terms]:
+    open_lanes = {lane for lane, bounds in flows.bounds.items() if bounds.most > 0}
+    if blanks := sorted({cell for lane, cell in program.objective.blanks if lane in open_lanes}):
+        program.grid.note(
+            f"the objective takes the blank {listed(blanks)} as a cost of 0, as Solver does, "
+            "and not as a closed route"
+        )
+    if free := sorted(open_lanes - program.objective.terms.keys()):
         program.grid.note(f"the objective has no cost for {listed(free)}, so Solver takes it as 0")
 
 
@@ -175,6 +218,8 @@ def _network_tables(flows: FlowGraph) -> tuple[Table, Table]:
         "max_demand": _array(max(-place.least, zero) for place in places),
         "throughput": _array(place.throughput for place in places),
     }
+    # No constraint says that a source may never be given a demand.
+    place_columns["max_demand"][place_columns["max_demand"] == 0] = None
     lane_columns = {
         "source": np.array([source for source, _ in routes], object),
         "destination": np.array([destination for _, destination in routes], object),

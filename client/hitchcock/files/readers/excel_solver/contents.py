@@ -1,6 +1,7 @@
 """The defined names, tables, formulas and saved values of an XLSX workbook."""
 
 import posixpath
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -8,6 +9,10 @@ from xml.etree import ElementTree
 from hitchcock.errors import InputError
 from hitchcock.sheets.cells.grid import Area, letters
 from hitchcock.sheets.formats.workbook import Workbook
+from hitchcock.tables.vocabulary import name_key
+
+# A character that XML cannot hold, such as a tab, is saved as _x0009_.
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 class CellAddress(NamedTuple):
@@ -39,15 +44,17 @@ class Contents:
         self.book = book
         self._formulas: dict[str, dict[tuple[int, int], Formula]] = {}
         self._values: dict[str, tuple[list[list[Any]], int, int]] = {}
+        self._sheets = {_sheet_key(sheet): sheet for sheet in book.sheets}
         paths = self._links("xl/workbook.xml")
         sheets = list(self._elements("xl/workbook.xml", "sheet"))
+        titles = [self.sheet(sheet.get("name", "")) or "" for sheet in sheets]
         self._paths = {
-            sheet.get("name", ""): paths.get(link, "")
-            for sheet in sheets
+            title: paths.get(link, "")
+            for title, sheet in zip(titles, sheets, strict=True)
             for key, link in sheet.items()
             if key.endswith("}id")
         }
-        owners = {str(at): sheet.get("name", "") for at, sheet in enumerate(sheets)}
+        owners = {str(at): title for at, title in enumerate(titles)}
         self.names = {
             (owners.get(name.get("localSheetId", "")), name.get("name", "").lower()): name.text
             or ""
@@ -56,11 +63,21 @@ class Contents:
         """By their sheet, or None for the whole workbook, and their name in lower case."""
         self.tables = dict(self._tables())
 
+    def sheet(self, written: str) -> str | None:
+        """The sheet that a formula means by this name."""
+        return written if written in self.book.sheets else self._sheets.get(_sheet_key(written))
+
     def name(self, sheet: str, name: str) -> str | None:
         return self.names.get((sheet, name.lower()), self.names.get((None, name.lower())))
 
     def value(self, at: CellAddress) -> Any:
         """What a cell last showed, or "" if it is empty."""
+        far_cells = self.book.far_cells.get(self._paths.get(at.sheet, ""))
+        if far_cells and str(at) in far_cells:
+            raise InputError(
+                f"{self.book.name}: its Solver model uses the cell {at}, which is too far from the "
+                "rest of its sheet to be read. Move it closer."
+            )
         values, top, left = self._sheet_values(at.sheet)
         row, column = at.row - 1 - top, at.column - left
         return (
@@ -132,6 +149,10 @@ class Contents:
         except ElementTree.ParseError as error:
             raise InputError(f"{self.book.name} is damaged ({error}). Save it again.") from None
         return (element for element in root.iter() if element.tag.rpartition("}")[2] == tag)
+
+
+def _sheet_key(name: str) -> str:
+    return name_key(_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), name))
 
 
 def _area(cells: str) -> Area | None:

@@ -1,14 +1,17 @@
 """Evaluating formulas with the plan's cells as unknowns, which gives linear expressions.
 
 A cell that does not depend on the plan counts as its saved value, whatever its formula. The rest
-may use arithmetic, SUM, SUMPRODUCT, SUMIF and SUMIFS.
+may use arithmetic, SUM, SUMPRODUCT, SUMIF and SUMIFS. Each of those is checked against the
+workbook: at the saved plan, it must give the value that was saved for it.
 """
 
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -31,6 +34,9 @@ _UNCALCULATED = "="
 # Solver itself takes 200 variables. These bounds keep a runaway workbook from running for ever.
 _MOST_STEPS = 3_000_000
 _MOST_BITS = 500
+# Solver's own default precision. It saves plans such as 29.9999999997.
+TOLERANCE = Fraction(1, 10**6)
+_NUMERAL = re.compile(r"\s*[+-]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[Ee][+-]?\d{1,3})?\s*")
 
 
 @dataclass(frozen=True)
@@ -40,29 +46,46 @@ class Linear:
     """The coefficient of each cell of the plan."""
     criteria: frozenset[str] = frozenset()
     """What SUMIF looked for, which is the name of a place."""
+    blanks: frozenset[tuple[CellAddress, CellAddress]] = frozenset()
+    """Each cell of the plan that was multiplied by an empty cell, and that empty cell."""
 
     def times(self, factor: Fraction) -> "Linear":
         if (factor.numerator * factor.denominator).bit_length() > _MOST_BITS:
             raise Unfit("it has a number with too many digits")
         terms = {cell: coefficient * factor for cell, coefficient in self.terms.items()}
-        return Linear(self.constant * factor, terms, self.criteria)
+        return replace(self, constant=self.constant * factor, terms=terms)
+
+    def at(self, plan: Mapping[CellAddress, Fraction]) -> Fraction:
+        return self.constant + sum(factor * plan[cell] for cell, factor in self.terms.items())
+
+    def tolerance(self, plan: Mapping[CellAddress, Fraction]) -> Fraction:
+        """How far a spreadsheet's rounding may take the value at a plan."""
+        size = sum(abs(factor * plan[cell]) for cell, factor in self.terms.items())
+        return TOLERANCE * (1 + abs(self.constant) + size)
+
+
+class Blank(str):
+    """An empty cell. It is the empty string, and knows its address."""
+
+    address: CellAddress
 
 
 Value = Linear | str
-"""An empty cell is the empty string."""
 
 
 def total(values: Iterable[Value]) -> Linear:
     """The sum, passing over text as SUM does."""
     constant, criteria = Fraction(0), set[str]()
     terms: dict[CellAddress, Fraction] = {}
+    blanks: set[tuple[CellAddress, CellAddress]] = set()
     for value in values:
         if isinstance(value, Linear):
             constant += value.constant
             criteria |= value.criteria
+            blanks |= value.blanks
             for cell, coefficient in value.terms.items():
                 terms[cell] = terms[cell] + coefficient if cell in terms else coefficient
-    return Linear(constant, terms, frozenset(criteria))
+    return Linear(constant, terms, frozenset(criteria), frozenset(blanks))
 
 
 def number(value: Value) -> Linear:
@@ -74,10 +97,13 @@ def number(value: Value) -> Linear:
 
 
 def _product(left: Value, right: Value) -> Linear:
-    left, right = number(left), number(right)
-    if left.terms and right.terms:
+    varying, factor = (left, right) if number(left).terms else (right, left)
+    if number(factor).terms:
         raise Unfit("it multiplies cells of the plan together")
-    return left.times(right.constant) if left.terms else right.times(left.constant)
+    product = number(varying).times(number(factor).constant)
+    if isinstance(factor, Blank):
+        return replace(product, blanks=frozenset((cell, factor.address) for cell in product.terms))
+    return product
 
 
 def _quotient(left: Value, right: Value) -> Linear:
@@ -100,6 +126,14 @@ def _same(left: Value, right: Value) -> bool:
     return _text(left).casefold() == _text(right).casefold()
 
 
+def _meets(value: Value, criterion: str) -> bool:
+    """Unlike the = sign, SUMIF takes text that looks like a number as that number."""
+    text = _text(value)
+    if _NUMERAL.fullmatch(text) and _NUMERAL.fullmatch(criterion):
+        return Decimal(text) == Decimal(criterion)
+    return _same(text, criterion)
+
+
 _OPERATORS: dict[str, Any] = {
     "+": lambda left, right: total([number(left), number(right)]),
     "-": lambda left, right: total([number(left), number(right).times(Fraction(-1))]),
@@ -116,6 +150,7 @@ class Evaluator:
         self._values: dict[CellAddress, Value] = {}
         self._dependence: dict[CellAddress | Reference, bool] = {}
         self._steps = 0
+        self.saved_plan = _saved_plan(contents, self.plan)
 
     def array(self, node: Node) -> NDArray[Any]:
         """The values of a formula, in rows and columns."""
@@ -155,7 +190,7 @@ class Evaluator:
         if at in self.plan:
             return Linear(terms={at: Fraction(1)})
         formula, saved = self.contents.formula(at), self.contents.value(at)
-        if formula is None or (saved != _UNCALCULATED and not self._depends(at)):
+        if formula is None or (saved != _UNCALCULATED and not self.depends(at)):
             return _saved(saved, at)
         values = self.array(parse(tokens(formula, at, self.contents)))
         row, column = at.row - formula.written_at.row, at.column - formula.written_at.column
@@ -164,17 +199,30 @@ class Evaluator:
         elif not formula.is_array or row >= values.shape[0] or column >= values.shape[1]:
             raise Unfit(f"the formula in {at} gives a whole range for one cell")
         value: Value = values[row, column]
+        self._check(at, value, saved)
         return value
 
-    def _depends(self, what: CellAddress | Reference) -> bool:
+    def _check(self, at: CellAddress, value: Value, saved: Any) -> None:
+        """Refuse a formula that was not read as the spreadsheet reads it."""
+        plan = self.saved_plan
+        if plan is None or not isinstance(value, Linear) or not _is_number(saved):
+            return
+        if abs(value.at(plan) - Fraction(saved)) > value.tolerance(plan):
+            raise Unfit(
+                f"{at} shows {saved:.12g} for the saved plan, but its formula was read as giving "
+                f"{float(value.at(plan)):.12g} (if the figure is out of date, recalculate the "
+                "workbook and save it)"
+            )
+
+    def depends(self, what: CellAddress | Reference) -> bool:
         """Whether a cell or a range changes with the plan."""
         if what not in self._dependence:
             if isinstance(what, Reference):
                 cells = self._live_cells(what)
-                found = not self.plan.isdisjoint(cells) or any(map(self._depends, cells))
+                found = not self.plan.isdisjoint(cells) or any(map(self.depends, cells))
             elif formula := self.contents.formula(what):
                 found = any(
-                    self._depends(token) if isinstance(token, Reference) else token in _INDIRECT
+                    self.depends(token) if isinstance(token, Reference) else token in _INDIRECT
                     for token in tokens(formula, what, self.contents)
                 )
             else:
@@ -204,7 +252,7 @@ class Evaluator:
             text = _text(wanted.flat[0])
             if wanted.size > 1 or text.startswith(("<", ">", "=")) or set(text) & set("*?~"):
                 raise Unfit(f"its {call.name} looks for more than one name")
-            found = {at for at, value in np.ndenumerate(self.array(cells)) if _same(value, text)}
+            found = {at for at, value in np.ndenumerate(self.array(cells)) if _meets(value, text)}
             chosen = found if chosen is None else chosen & found
             criteria.add(text)
         sheet, (top, left, *_) = first
@@ -216,21 +264,38 @@ def _sum_product(arrays: list[NDArray[Any]]) -> Linear:
     if len({array.shape for array in arrays}) > 1:
         raise Unfit("its SUMPRODUCT has ranges of different sizes")
     factors = zip(*(array.flat for array in arrays), strict=True)
-    return total(
-        reduce(_product, row) for row in factors if all(isinstance(f, Linear) for f in row)
-    )
+    numeric = (row for row in factors if all(isinstance(f, Linear | Blank) for f in row))
+    return total(reduce(_product, row) for row in numeric)
 
 
 def _array(rows: list[list[Any]]) -> NDArray[Any]:
     return np.array(rows, object)
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and isfinite(value)
+
+
+def _saved_plan(
+    contents: Contents, plan: Iterable[CellAddress]
+) -> dict[CellAddress, Fraction] | None:
+    """The figures in the plan's cells. None if nothing is shipped, or if some are not numbers."""
+    values = {at: contents.value(at) or 0 for at in plan}
+    if not any(values.values()) or not all(map(_is_number, values.values())):
+        return None
+    return {at: Fraction(f"{value:.15g}") for at, value in values.items()}
+
+
 def _saved(value: Any, at: CellAddress) -> Value:
+    if value == "":
+        blank = Blank()
+        blank.address = at
+        return blank
     if isinstance(value, str):
         if value.startswith("#") and value.endswith(("!", "?", "N/A")):
             raise Unfit(f"{at} has the spreadsheet error {value}")
         return value
-    if isinstance(value, bool) or not isinstance(value, int | float) or not np.isfinite(value):
+    if not _is_number(value):
         raise Unfit(f"{at} holds {value}, which is not a number")
     # Fifteen digits are all that a spreadsheet shows. Beyond them lies rounding error.
     return Linear(Fraction(f"{value:.15g}"))

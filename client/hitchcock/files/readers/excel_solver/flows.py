@@ -13,6 +13,7 @@ from math import inf
 from hitchcock.files.readers.excel_solver.contents import CellAddress
 from hitchcock.files.readers.excel_solver.formulas import Unfit
 from hitchcock.files.readers.excel_solver.program import Inequality, LinearProgram
+from hitchcock.text import listed
 
 Bound = Fraction | float
 """A float is an infinity."""
@@ -105,6 +106,7 @@ def find_flows(program: LinearProgram) -> FlowGraph:
             flows.bounds[lane].narrow(balance)
     _check_bounds(flows, sums)
     program.grid.log.check()
+    _drop_idle_lanes(flows)
     return flows
 
 
@@ -116,7 +118,7 @@ def _balances(program: LinearProgram) -> list[Balance]:
         if row.constraint.text not in faulty:
             faulty.add(row.constraint.text)
             with program.reading(f"the constraint {row.constraint.text}"):
-                if balance := _balance(row):
+                if balance := _balance(row, program.binary):
                     key = frozenset(balance.signs.items()), len(balance.signs) == 1 and row.cell
                     if found.setdefault(key, balance) is not balance:
                         found[key].narrow(balance)
@@ -124,7 +126,7 @@ def _balances(program: LinearProgram) -> list[Balance]:
     return list(found.values())
 
 
-def _balance(row: Inequality) -> Balance | None:
+def _balance(row: Inequality, binary: set[CellAddress]) -> Balance | None:
     """A row with its coefficients divided out. None if it holds whatever the plan."""
     terms = {lane: value for lane, value in sorted(row.expression.terms.items()) if value}
     limit = -row.expression.constant
@@ -136,6 +138,11 @@ def _balance(row: Inequality) -> Balance | None:
         return None
     unit = next(iter(terms.values()))
     if any(abs(value) != abs(unit) for value in terms.values()):
+        if (switches := binary & terms.keys()) and switches != terms.keys():
+            raise Unfit(
+                f"the binary cell {min(switches)} switches the limit of {row.cell} on and off, "
+                "which is a choice of what to open, as with fixed costs"
+            )
         raise Unfit(f"{row.cell} gives its cells different weights, and is not a plain sum")
     signs = {lane: int(value / unit) for lane, value in terms.items()}
     least, most = sorted((least / unit, most / unit))
@@ -143,7 +150,10 @@ def _balance(row: Inequality) -> Balance | None:
 
 
 def _less_throughputs(balances: list[Balance]) -> list[Balance]:
-    """A limit on all that enters a hub, or on all that leaves it, becomes its throughput."""
+    """A limit on all that enters a hub, or on all that leaves it, becomes its throughput.
+
+    A hub that must pass an exact amount becomes two places: one takes it, and one sends it.
+    """
     hubs = {
         frozenset(lane for lane in hub.signs if hub.signs[lane] == sign): hub
         for hub in balances
@@ -151,13 +161,39 @@ def _less_throughputs(balances: list[Balance]) -> list[Balance]:
         for sign in (1, -1)
     }
     rest = []
+    exact = {}
     for balance in balances:
         hub = hubs.get(frozenset(balance.signs))
         if hub and balance.is_one_way and balance.least <= 0 <= balance.most:
             hub.throughput = min(hub.throughput, balance.most)
+        elif hub and balance.is_one_way and balance.least == balance.most and hub not in exact:
+            exact[hub] = balance
         else:
             rest.append(balance)
+    for hub, side in exact.items():
+        others = dict.fromkeys(hub.signs.keys() - side.signs.keys(), 1)
+        side.most = min(side.most, hub.throughput)
+        rest.remove(hub)
+        rest += [side, Balance(others, side.least, side.most, hub.rows)]
     return rest
+
+
+def _drop_idle_lanes(flows: FlowGraph) -> None:
+    """Leave out cells that no sum counts and that gain nothing, such as a lane to its own start."""
+    program = flows.program
+    sense = 1 if program.maximize else -1
+    idle = [
+        lane
+        for lane, bounds in flows.bounds.items()
+        if not flows.ends[lane]
+        and bounds.least == 0 <= bounds.most
+        and sense * program.objective.terms.get(lane, 0) <= 0
+    ]
+    if idle and len(idle) < len(program.plan):
+        program.grid.note(f"no constraint counts {listed(idle)}, so nothing is sent there")
+        for lane in idle:
+            del flows.bounds[lane]
+        program.plan = list(flows.bounds)
 
 
 def _check_bounds(flows: FlowGraph, sums: list[Balance]) -> None:

@@ -81,7 +81,7 @@ def _tokens(formula: Formula, at: CellAddress, contents: Contents) -> Iterator[T
         named = token["sheet"] and token["sheet"].removeprefix("'").removesuffix("'").replace(
             "''", "'"
         )
-        sheet = contents.book.find(named) if named else at.sheet
+        sheet = contents.sheet(named) if named else at.sheet
         if token["text"] is not None:
             yield token["text"].replace('""', '"')
         elif token["number"]:
@@ -149,7 +149,9 @@ class _Parser:
     def _list(self) -> tuple[Node, ...]:
         items = [self._expression(0)]
         while (token := self._take()) == Symbol(","):
-            items.append(self._expression(0))
+            # A comma with nothing after it, as in SUM(A1,B1,), adds no operand.
+            if self.rest[-1:] != [Symbol(")")]:
+                items.append(self._expression(0))
         if token != Symbol(")"):
             raise _unknown(token)
         return tuple(items)

@@ -1,10 +1,12 @@
 """A saved model as a linear program.
 
-Solver keeps it in names that belong to the sheet: solver_adj (the plan's cells), solver_opt (the
-objective), solver_typ (its sense), solver_neg (whether the plan may be negative), and
-solver_lhsN, solver_relN and solver_rhsN for each of the first solver_num constraints.
+Solver keeps it in names that belong to the sheet: solver_adj (the plan's cells, which go on in
+solver_adj1 and so on if they are many), solver_opt (the objective), solver_typ (its sense),
+solver_neg (whether the plan may be negative), and solver_lhsN, solver_relN and solver_rhsN for
+each of the first solver_num constraints.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -27,6 +29,8 @@ from hitchcock.sheets.log import Offer, Refusal
 _RELATIONS = {"1": "<=", "2": "=", "3": ">=", "4": "integer", "5": "binary", "6": "all different"}
 _MAXIMIZE, _MINIMIZE = "1", "2"
 _MOST_CONSTRAINTS = 10_000
+VARIABLES = r"adj\d*"
+_DELETED = "#REF!"
 
 
 class Constraint(NamedTuple):
@@ -47,6 +51,12 @@ class Inequality(NamedTuple):
     limit_cell: CellAddress | None
     constraint: Constraint
 
+    def is_met(self, plan: dict[CellAddress, Fraction]) -> bool:
+        excess, tolerance = self.expression.at(plan), self.expression.tolerance(plan)
+        is_over = excess > tolerance and self.relation != ">="
+        is_under = excess < -tolerance and self.relation != "<="
+        return not (is_over or is_under)
+
 
 @dataclass
 class LinearProgram:
@@ -54,11 +64,33 @@ class LinearProgram:
     contents: Contents
     plan: list[CellAddress] = field(default_factory=list)
     objective: Linear = field(default_factory=Linear)
-    maximize: bool = False
-    non_negative: bool = True
     rows: list[Inequality] = field(default_factory=list)
     whole: Constraint | None = None
     """A constraint that asks for whole numbers, if there is one."""
+    binary: set[CellAddress] = field(default_factory=set)
+    saved_plan: dict[CellAddress, Fraction] | None = None
+
+    @property
+    def maximize(self) -> bool:
+        return self.saved("typ") == _MAXIMIZE
+
+    @property
+    def non_negative(self) -> bool:
+        return self.saved("neg") != "2"
+
+    def settings(self, pattern: str) -> list[str]:
+        """The saved names that match, without their prefix, in the order of their numbers."""
+        wanted = re.compile(f"solver_({pattern})")
+        found = {
+            match[1]
+            for sheet, name in self.contents.names
+            if sheet in (self.grid.sheet, None) and (match := wanted.fullmatch(name))
+        }
+        return sorted(found, key=lambda name: (len(name), name))
+
+    def variable_cells(self) -> list[CellAddress]:
+        ranges = (self.parsed(name) for name in self.settings(VARIABLES))
+        return list(dict.fromkeys(at for cells in ranges for at in _cells(cells)))
 
     def misfit(self, what: str, cause: object) -> Refusal:
         return self.grid.error(
@@ -92,25 +124,44 @@ class LinearProgram:
         return self.saved(name).replace(f"'{sheet}'!", "").replace(f"{sheet}!", "").replace("$", "")
 
 
-def read_program(grid: Grid, contents: Contents) -> LinearProgram:
-    program = LinearProgram(grid, contents)
-    program.maximize = program.saved("typ") == _MAXIMIZE
-    program.non_negative = program.saved("neg") != "2"
-    if program.saved("num") in ("", "0") or not program.saved("opt"):
-        raise grid.error(
-            "its Solver model has no objective or no constraints. Finish it in Solver.",
-            offers=[Offer({"layout": layout}) for layout in ("tableau", "lanes")],
-        )
+def why_dead(program: LinearProgram) -> str | None:
+    """Say why a model is only what an earlier use of the sheet left behind, if it is."""
+    ranges = ",".join(map(program.saved, program.settings(VARIABLES)))
+    if all(cells.endswith(_DELETED) for cells in ranges.split(",")):
+        return "its variable cells have been deleted"
+    parts = [n for n in program.settings(r"opt|[lr]hs\d+") if _DELETED not in program.saved(n)]
+    try:
+        evaluator = Evaluator(program.contents, program.variable_cells())
+        for part in parts:
+            if any(map(evaluator.depends, _cells(program.parsed(part)))):
+                return None
+    except (Unfit, RecursionError):
+        # Reading the model reports this fault.
+        return None
+    return "neither its objective nor its constraints use its variable cells"
+
+
+def read_program(program: LinearProgram) -> LinearProgram:
+    """Fill in a program from its sheet."""
+    grid = program.grid
+    if program.saved("num") in ("", "0"):
+        raise _unfinished(program, "it has no constraints")
     with program.reading("the range of variable cells"):
-        program.plan = list(dict.fromkeys(_cells(program.parsed("adj"))))
+        program.plan = program.variable_cells()
         if not program.plan:
             raise Unfit("it is not a range")
     grid.log.check()
-    evaluator = Evaluator(contents, program.plan)
+    evaluator = Evaluator(program.contents, program.plan)
+    program.saved_plan = evaluator.saved_plan
+    if not program.saved("opt") or _DELETED in program.saved("opt"):
+        raise _unfinished(program, "it has no objective")
     with program.reading(f"the objective {program.shown('opt')}".strip()):
         if program.saved("typ") not in (_MAXIMIZE, _MINIMIZE):
             raise Unfit("it aims at a given value, and not at a least or a greatest one")
-        program.objective = total(evaluator.array(program.parsed("opt")).flat)
+        values = list(evaluator.array(program.parsed("opt")).flat)
+        if values == [""]:
+            raise _unfinished(program, f"its objective {program.shown('opt')} is empty")
+        program.objective = total(values)
         if not program.objective.terms:
             raise Unfit("it does not depend on the variable cells")
     count = program.saved("num")
@@ -120,6 +171,14 @@ def read_program(grid: Grid, contents: Contents) -> LinearProgram:
         _add_constraint(program, evaluator, index)
     grid.log.check()
     return program
+
+
+def _unfinished(program: LinearProgram, cause: str) -> Refusal:
+    meaning = "without the model and its constraints"
+    return program.grid.error(
+        f"its Solver model cannot be solved, as {cause}. Finish it in Solver.",
+        offers=[Offer({"layout": layout}, meaning) for layout in ("tableau", "lanes")],
+    )
 
 
 def _add_constraint(program: LinearProgram, evaluator: Evaluator, index: int) -> None:
@@ -132,6 +191,7 @@ def _add_constraint(program: LinearProgram, evaluator: Evaluator, index: int) ->
         if relation in ("integer", "binary") and cells and evaluator.plan.issuperset(cells):
             program.whole = constraint
             if relation == "binary":
+                program.binary.update(cells)
                 for sign, limit in ((">=", 0), ("<=", 1)):
                     bounds = (Linear(Fraction(-limit), {at: Fraction(1)}) for at in cells)
                     pairs = zip(bounds, cells, strict=True)
