@@ -11,7 +11,7 @@ from hitchcock.core.fixed_point import Number
 from hitchcock.core.plain_results import to_plain
 from hitchcock.core.previews import frame_of, html_table
 from hitchcock.result import Result, Status
-from hitchcock.text import printable
+from hitchcock.text import figure, printable
 
 if TYPE_CHECKING:
     import pandas
@@ -79,7 +79,7 @@ class Comparison:
     def __str__(self) -> str:
         table = [
             self._headings(),
-            *([printable(cell) for cell in _cells(row)] for row in self.rows),
+            *([printable(cell) for cell in self._cells(row)] for row in self.rows),
         ]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = [
@@ -93,8 +93,11 @@ class Comparison:
         return "\n".join(lines + [""] * bool(reasons) + reasons)
 
     def _repr_html_(self) -> str:
-        rows = ([*_cells(row), row.reason] for row in self.rows)
+        rows = ([*self._cells(row), row.reason] for row in self.rows)
         return html_table([], [*self._headings(), "Reason"], rows)
+
+    def _cells(self, row: ComparisonRow) -> list[str]:
+        return _cells(row, caveat(row, self.rows[0], self.base.maximize))
 
     def _headings(self) -> list[str]:
         value = "Total profit" if self.base.maximize else "Total cost"
@@ -123,8 +126,17 @@ def _row(name: str, result: Result, base: Result) -> ComparisonRow:
     )
 
 
-def _cells(row: ComparisonRow) -> list[str]:
+def caveat(row: ComparisonRow, base: ComparisonRow, maximize: bool) -> str:
+    """What to say beside a total that looks better than the base's, but leaves more unmet."""
+    looks_better = row.cost_change and (row.cost_change > 0) == maximize
+    more = difference(row.unmet_demand or 0, base.unmet_demand or 0)
+    return f"with {figure(more)} more demand unmet" if looks_better and more > 0 else ""
+
+
+def _cells(row: ComparisonRow, caveat: str) -> list[str]:
     figures = ["" if value is None else format(Decimal(value), ",f") for value in row[2:7]]
     if row.cost_change is not None and row.cost_change > 0:
         figures[1] = f"+{figures[1]}"
+    if caveat:
+        figures[1] += f" {caveat}"
     return [row.scenario, row.status.name.lower().replace("_", " "), *figures]

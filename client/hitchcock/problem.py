@@ -205,6 +205,7 @@ class Problem:
         demand: forms.QuantitiesByPlace | None = None,
         costs: forms.FiguresByRoute | None = None,
         capacities: forms.FiguresByRoute | Mapping[forms.Label, forms.Figure | None] | None = None,
+        places: Mapping[forms.Label, Mapping[str, forms.Figure | None]] | None = None,
     ) -> "Problem":
         """A what-if: this problem with some figures changed. It shares the rest, and is not a copy.
 
@@ -217,8 +218,10 @@ class Problem:
                 `None` closes a route.
             capacities: New limits by `(source, destination)`. `None` lifts one. In a network,
                 the capacity of a place is its throughput.
+            places: The new cells of each place's row, as in `{"Hull": {"unit_cost": 3}}`.
+                `{"open": False}` leaves nothing going to or from the place.
         """
-        return apply_change(self, Change(supply, demand, costs, capacities))
+        return apply_change(self, Change(supply, demand, costs, capacities, places))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("A Problem cannot be changed. Make a new one.")

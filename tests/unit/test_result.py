@@ -47,14 +47,16 @@ def test_a_route_pays_just_beyond_its_discount_and_not_before(seed):
     rng = np.random.default_rng(seed)
     case = replace(mixed_case(rng, *rng.integers(2, 6, 2)), named=False, cost_decimals=0)
     result = solve(case.problem())
-    used = {shipment[:2] for shipment in result.shipments}
-    unused = [route for route in map(tuple, np.argwhere(case.is_open)) if route not in used]
-    for route in unused[:4] if result.ifail == 0 else ():
+    carried = {shipment[:2]: shipment.quantity for shipment in result.shipments}
+    routes = list(map(tuple, np.argwhere(case.is_open)))
+    for route in routes[:6] if result.ifail == 0 else ():
 
         def pays(discount, route=route):
             costs = case.costs.copy()
-            costs[route] += discount if case.maximize else -discount
-            return solve(replace(case, costs=costs).problem()).total_cost != result.total_cost
+            step = discount if case.maximize else -discount
+            costs[route] += step
+            same_plan = result.total_cost + step * carried.get(route, 0)
+            return solve(replace(case, costs=costs).problem()).total_cost != same_plan
 
         needed = result.discount_needed(case.problem(), *route)
         assert not pays(10**9) if needed is None else pays(needed + 1) and not pays(needed)

@@ -144,6 +144,19 @@ def as_floats(array: NDArray[Any], role: Role) -> Floats:
     return array.astype(np.float64)
 
 
+def warn_of_rounding(
+    what: str, given: NDArray[Any], rounded: Scaled, decimals: int, advice: Message | str = ""
+) -> None:
+    """Warn if rounding each supply, or each demand, has moved their total by over 0.1%."""
+    if (rounded.values == ABSENT_IN[rounded.values.itemsize]).any():
+        return
+    before = float(given.astype(np.float64).sum())
+    after = float(rounded.values.sum(dtype=np.float64)) / 10**rounded.decimals
+    if abs(after - before) > abs(before) / 1000:
+        moved = f" moved the total {what} from {before:,.9g} to {after:,.9g}. Keep more decimals."
+        warn(Message("Rounding by ", Option("decimals", decimals), moved, advice))
+
+
 def shortest(scaled: Scaled) -> Scaled:
     """The same numbers, none of them absent, with the fewest decimals that hold them."""
     values, decimals = scaled

@@ -118,6 +118,8 @@ class Change:
     demand: Any = None
     costs: Any = None
     capacities: Any = None
+    places: Any = None
+    """For each place that changes, the new cells of its row by their columns."""
     is_whole: bool = False
     """Whether each table replaces the old one. Otherwise only what it names changes."""
     decimals: int | None = None

@@ -2,7 +2,7 @@
 
 import json
 
-from hitchcock.comparison import Comparison, ComparisonRow
+from hitchcock.comparison import Comparison, ComparisonRow, caveat
 from hitchcock.core.fixed_point import spell
 from hitchcock.files.writers.plan import Plan, optional_money, status_words
 from hitchcock.files.writers.spreadsheets import as_text, csv_text, workbook
@@ -14,13 +14,15 @@ def render_comparison(comparison: Comparison, format: str) -> str | bytes:
     if format == "json":
         return json.dumps(comparison.to_dict(), indent=2) + "\n"
     rows = _rows(comparison)
+    caveats = [caveat(row, rows[0], comparison.base.maximize) for row in rows]
     if format == "csv":
-        return csv_text([ComparisonRow._fields, *map(_csv_row, rows)])
+        explained = map(_with_caveat, rows, caveats)
+        return csv_text([ComparisonRow._fields, *map(_csv_row, explained)])
     value = "Total profit" if comparison.base.maximize else "Total cost"
     figures = [value, "Change", "Unmet demand", "Routes opened", "Routes closed"]
     if format == "xlsx":
-        return _workbook(comparison, rows, figures)
-    lines = columns(["Scenario", "Status", *figures], map(_table_row, rows), right=figures)
+        return _workbook(comparison, list(map(_with_caveat, rows, caveats)), figures)
+    lines = columns(["Scenario", "Status", *figures], map(_table_row, rows, caveats), right=figures)
     reasons = [printable(f"{row.scenario}: {row.reason}") for row in rows if row.reason]
     return "\n".join([*lines, *[""] * bool(reasons), *reasons, ""])
 
@@ -38,15 +40,24 @@ def _rows(comparison: Comparison) -> list[ComparisonRow]:
     ]
 
 
+def _with_caveat(row: ComparisonRow, caveat: str) -> ComparisonRow:
+    """Where the change has to stay a number, its caveat goes among the reasons."""
+    if not caveat:
+        return row
+    return row._replace(reason=f"{row.reason or ''} The total is better {caveat}.".strip())
+
+
 def _csv_row(row: ComparisonRow) -> list[str]:
     figures = ("" if value is None else spell(value) for value in row[2:7])
     return [as_text(row.scenario), row.status.name, *figures, as_text(row.reason or "")]
 
 
-def _table_row(row: ComparisonRow) -> list[str | None]:
+def _table_row(row: ComparisonRow, caveat: str) -> list[str | None]:
     figures = [None if value is None else figure(value) for value in row[2:7]]
     if row.cost_change is not None and row.cost_change > 0:
         figures[1] = f"+{figures[1]}"
+    if caveat:
+        figures[1] = f"{figures[1]} {caveat}"
     return [row.scenario, status_words(row.status), *figures]
 
 

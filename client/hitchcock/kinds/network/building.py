@@ -8,11 +8,13 @@ import numpy as np
 
 from hitchcock.core.fixed_point import Integers, Scale
 from hitchcock.core.names import Place, as_name, as_names
+from hitchcock.core.scaling import warn_of_rounding
 from hitchcock.errors import InputError
 from hitchcock.kinds.base import Rounding
 from hitchcock.kinds.network.checks import check_network
 from hitchcock.kinds.network.model import (
     FIGURE_COLUMNS,
+    Dormant,
     FigureColumn,
     Network,
     NetworkLanes,
@@ -32,7 +34,7 @@ from hitchcock.tables.reading import (
     read_names,
     read_numbers,
 )
-from hitchcock.tables.schemas import LANES, PLACES
+from hitchcock.tables.schemas import LANES, PLACES, QUANTITY_LISTS
 from hitchcock.tables.vocabulary import positions_of
 
 
@@ -79,13 +81,18 @@ def build(tables: Mapping[str, Any], options: ProblemOptions) -> Network:
         options.maximize,
         rounding.costs,
         rounding.quantities,
+        Dormant(zero_max_demand=_given_as_zero(places, columns["places"]["max_demand"])),
     )
-    _check_max_demand_of_zero(network.places, places, faults)
     try:
         check_network(network, places.locate, lambda row, at: lanes.locate(int(known[row]), at))
     except InputError as error:
         faults.add(error.message)
     faults.raise_any()
+    for name in QUANTITY_LISTS:
+        if options.decimals is not None and name in places.columns:
+            cells = places.columns[name]
+            rounded = figures[FIGURE_COLUMNS["places", name]].scaled
+            warn_of_rounding(name, cells[~empty_cells(cells)], rounded, options.decimals)
     return network
 
 
@@ -152,16 +159,9 @@ def _carriers(lanes: Table, count: int) -> tuple[Integers, tuple[Place | None, .
     return np.fromiter(map(codes.__getitem__, cells), np.int32, count), carriers
 
 
-def _check_max_demand_of_zero(places: Places, table: Table, faults: Faults) -> None:
-    """The model holds an empty max_demand as 0, so only the table can show this fault."""
-    if "max_demand" in table.columns:
-        given = ~empty_cells(table.columns["max_demand"])
-        faults.add_rows(
-            given & (places.max_demand == 0) & (places.demand > 0),
-            table.locate,
-            "max_demand",
-            lambda row: (
-                f"the max_demand of {places.label(row)} is 0, below its demand. "
-                "Raise it, or leave it empty."
-            ),
-        )
+def _given_as_zero(table: Table, max_demand: Integers) -> tuple[int, ...]:
+    """The column holds an empty max_demand as 0 too, so only the table tells the two apart."""
+    if "max_demand" not in table.columns:
+        return ()
+    is_given = ~empty_cells(table.columns["max_demand"])
+    return tuple(np.flatnonzero(is_given & (max_demand == 0)).tolist())

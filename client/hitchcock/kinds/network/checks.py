@@ -71,10 +71,12 @@ def _check_ranges(network: Network, faults: Faults, locators: Mapping[str, Locat
             f"above its supply of {shown(places.supply[row])}. Lower it, or raise the supply."
         ),
     )
+    has_max_demand = places.max_demand > 0
+    has_max_demand[list(network.dormant.zero_max_demand)] = True
     refuse(
         "places",
         "max_demand",
-        (places.max_demand > 0) & (places.max_demand < places.demand),
+        has_max_demand & (places.max_demand < places.demand),
         lambda row: (
             f"below its demand of {shown(places.demand[row])}. Raise it, or leave it empty."
         ),

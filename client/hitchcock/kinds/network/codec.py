@@ -3,18 +3,29 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from hitchcock.core.envelope import SharedTable, read_decimals, read_flag, shared_table
-from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Number, largest, narrow, number, widen
+from hitchcock.core.fixed_point import (
+    ABSENT,
+    MAX_VALUE,
+    Number,
+    largest,
+    narrow,
+    number,
+    spell,
+    widen,
+)
 from hitchcock.core.names import Place, as_names
 from hitchcock.core.packed_arrays import changed_column, column_change, pack_array, unpack_array
 from hitchcock.errors import InputError
 from hitchcock.kinds.network.checks import check_network
 from hitchcock.kinds.network.model import (
     FIGURE_COLUMNS,
+    Dormant,
     FigureColumn,
     Network,
     NetworkLanes,
@@ -41,6 +52,7 @@ def pack_network(network: Network) -> dict[str, Any]:
     fields |= {key: getattr(network, name) for key, name in _SCALES.items()}
     fields |= {name: getattr(network, name) for name in _ROUNDINGS}
     of_lanes = {"carriers": lanes.carriers[1:], **_packed(lanes, LANES.columns)}
+    fields |= _packed_dormant(network.dormant)
     return fields | {"packed_places": of_places, "packed_lanes": of_lanes}
 
 
@@ -61,7 +73,7 @@ def unpack_network(fields: Mapping[str, Any]) -> Network:
         maximize=read_flag(fields, "maximize"),
         **others,
     )
-    return check_network(network)
+    return check_network(replace(network, dormant=_read_dormant(fields, network)))
 
 
 def pack_parts(network: Network) -> tuple[dict[str, Any], SharedTable | None]:
@@ -78,7 +90,8 @@ def pack_parts(network: Network) -> tuple[dict[str, Any], SharedTable | None]:
         if change := column_change(first.values(figure), network.values(figure), more_decimals):
             changes[name] = change
     scales = {key: getattr(network, name) for key, name in _SCALES.items()}
-    return {"version": 2, "table": table.digest, **scales, "changes": changes}, table
+    head = {"version": 2, "table": table.digest, **scales, "changes": changes}
+    return head | _packed_dormant(network.dormant), table
 
 
 def unpack_parts(head: Mapping[str, Any], first: Network) -> Network:
@@ -86,8 +99,9 @@ def unpack_parts(head: Mapping[str, Any], first: Network) -> Network:
     if not isinstance(changes, Mapping) or not changes.keys() <= _BY_ATTRIBUTE.keys():
         raise InputError("The network's 'changes' must be a map from the names of its columns.")
     scales = _read_scales(head)
+    dormant = _read_dormant(head, first)
     if not changes and all(getattr(first, name) == count for name, count in scales.items()):
-        return replace(first, memo={})
+        return replace(first, memo={}, dormant=dormant)
     columns = {}
     for name, change in changes.items():
         figure = _BY_ATTRIBUTE[name]
@@ -96,7 +110,8 @@ def unpack_parts(head: Mapping[str, Any], first: Network) -> Network:
         if values.size != known.size:
             raise InputError(f"The column {name!r} has {values.size} values, and not {known.size}.")
         columns[figure] = values
-    return check_network(first.with_values(columns, memo={}, **scales), repeats=False)
+    network = first.with_values(columns, memo={}, dormant=dormant, **scales)
+    return check_network(network, repeats=False)
 
 
 def plain_network(network: Network) -> dict[str, Any]:
@@ -111,6 +126,10 @@ def plain_network(network: Network) -> dict[str, Any]:
     }
     for figure in FIGURE_COLUMNS.values():
         tables[figure.table][figure.column.name] = _plain_cells(network, figure)
+    max_demand = list(tables["places"]["max_demand"])
+    for place in network.dormant.zero_max_demand:
+        max_demand[place] = 0
+    tables["places"]["max_demand"] = max_demand
     for name in _COORDINATES:
         degrees = getattr(places, name).tolist()
         tables["places"][name] = [None if math.isnan(each) else each for each in degrees]
@@ -130,6 +149,30 @@ def _plain_cells(network: Network, figure: FigureColumn) -> list[Number | str | 
         else:
             cells.append(number(value, decimals))
     return cells
+
+
+def _packed_dormant(dormant: Dormant) -> dict[str, Any]:
+    """They change no plan, so a release that does not know this key may pass over it."""
+    if not any(dormant):
+        return {}
+    minimums = [[lane, spell(minimum)] for lane, minimum in dormant.minimums]
+    return {"dormant": {"minimums": minimums, "zero_max_demand": list(dormant.zero_max_demand)}}
+
+
+def _read_dormant(fields: Mapping[str, Any], network: Network) -> Dormant:
+    if "dormant" not in fields:
+        return Dormant()
+    fault = InputError("The network's 'dormant' limits must be of its own lanes and places.")
+    try:
+        minimums = tuple((lane, Decimal(text)) for lane, text in fields["dormant"]["minimums"])
+        zeros = tuple(fields["dormant"]["zero_max_demand"])
+    except (ArithmeticError, KeyError, TypeError, ValueError):
+        raise fault from None
+    lanes = [lane for lane, _ in minimums]
+    for rows, count in ((lanes, len(network.lanes)), (zeros, len(network.places))):
+        if not all(type(row) is int and 0 <= row < count for row in rows):
+            raise fault
+    return Dormant(minimums, zeros)
 
 
 def _read_scales(fields: Mapping[str, Any]) -> dict[str, int]:

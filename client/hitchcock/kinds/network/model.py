@@ -102,6 +102,15 @@ class NetworkLanes:
         return opened
 
 
+class Dormant(NamedTuple):
+    """Limits that do not bind a network as it is, but that bind it after some changes."""
+
+    minimums: tuple[tuple[int, Number], ...] = ()
+    """Each lane that a change has closed, with the minimum that it has when it is open."""
+    zero_max_demand: tuple[int, ...] = ()
+    """The places whose `max_demand` was given as 0, and not left empty."""
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """Always valid: whatever makes one passes it through `checks.check_network`."""
@@ -114,6 +123,7 @@ class Network:
     cost_rounding: int | None = None
     quantity_rounding: int | None = None
     """The decimals that the user asked to round to. Later changes are rounded alike."""
+    dormant: Dormant = field(default_factory=Dormant)
     memo: dict[str, Any] = field(default_factory=dict, repr=False)
     """Shared with the networks that changes derive from this one, as their common table is."""
 

@@ -23,9 +23,10 @@ class Residual:
     """The residual graph of a verified optimal plan.
 
     Place `p` is node `p`, and its lanes arrive at node `gate(p)`. The last node is the outside.
+    The lane `rising` is the one that is to carry more, so no way may take flow off it.
     """
 
-    def __init__(self, result: ResultFields, network: Network) -> None:
+    def __init__(self, result: ResultFields, network: Network, rising: int | None = None) -> None:
         self.network, self._count = network, len(network.places)
         self.outside = 2 * self._count
         arrays = arrays_for(result, network)
@@ -35,6 +36,8 @@ class Residual:
 
         arcs = zip(*self._arcs(arrays.dense("supplied"), arrays.dense("delivered")), strict=True)
         tail, head, cost, can_rise, can_fall = map(np.concatenate, arcs)
+        if rising is not None:
+            can_fall[rising] = False  # The lanes are the first arcs.
         # Nodes joined by an arc that can go either way are 0 apart, so they count as one.
         free = can_rise & can_fall
         self._part = components(self.outside + 1, tail[free], head[free])
@@ -144,24 +147,21 @@ def marginal_values(result: ResultFields, network: Network) -> MarginalValues:
 
 
 def discount_needed(result: ResultFields, network: Network, route: Where) -> Number | None:
-    """The cost of the cheapest cycle that sends one more unit along the lane.
-
-    A lane that pays already, and is not full, needs none.
-    """
-    residual = _residual(result, network)
+    """The cost of the cheapest cycle that sends one more unit along the lane."""
     lanes = network.lanes
     row = _row_of(network, *route[:3])
+    residual = _residual(result, network, row)
     if residual.flows.by_lane[row] == lanes.capacities[row]:
         return None
     way_back = residual.distance(residual.gate(lanes.destination[row]), lanes.source[row])
     return None if way_back is None else network.cost(int(residual.reduced_costs[row]) + way_back)
 
 
-def _residual(result: ResultFields, network: Network) -> Residual:
+def _residual(result: ResultFields, network: Network, rising: int | None = None) -> Residual:
     if result.status != Status.OPTIMAL:
         raise InputError(f"Only an optimal plan has break-even costs. {result.message}")
     verify_network(result, network)
-    return Residual(result, network)
+    return Residual(result, network, rising)
 
 
 def _detour(residual: Residual, at: int, limit: int) -> int | None:

@@ -10,7 +10,15 @@ from numpy.typing import NDArray
 from hitchcock.core.fixed_point import ABSENT_IN, Integers
 from hitchcock.core.floats import shares_of
 from hitchcock.core.names import Names, as_name, as_names, label
-from hitchcock.core.scaling import Role, Scaled, as_floats, rescale, scale, shortest
+from hitchcock.core.scaling import (
+    Role,
+    Scaled,
+    as_floats,
+    rescale,
+    scale,
+    shortest,
+    warn_of_rounding,
+)
 from hitchcock.errors import InputError, Message, Option
 from hitchcock.kinds.base import Rounding
 from hitchcock.kinds.transportation.model import Transportation, route_label, sorted_lanes
@@ -48,7 +56,11 @@ class Side(NamedTuple):
     def scaled(self, rounding: Rounding) -> Scaled:
         if rounding.normalize:
             return normalized(self.values, self.role, rounding.quantities, self.what)
-        return scale(self.values, self.role, rounding.quantities)
+        scaled = scale(self.values, self.role, rounding.quantities)
+        if rounding.quantities is not None:
+            advice = Message(" If these are weights, pass ", Option("normalize", True), ".")
+            warn_of_rounding(self.what, self.values, scaled, rounding.quantities, advice)
+        return scaled
 
 
 def side_of(data: Any, what: str, names: Any = None) -> Side:
@@ -117,9 +129,12 @@ class _Draft:
         for ends, side in ((lanes.source, self.supply), (lanes.destination, self.demand)):
             at, stray = lane_lists.indices(ends, side.names, side.values.size)
             if stray >= 0:
+                name = as_name(ends[stray])
+                advice = f"Give it a {side.what}, or correct the name."
+                if all(name in map(as_name, each.tolist()) for each in lanes[:2]):
+                    advice += " If goods pass through it, use Problem.from_network."
                 raise InputError(
-                    f"{noun.format(stray)} the unknown {PLACE_OF[side.what]} "
-                    f"{as_name(ends[stray])!r}. Give it a {side.what}, or correct the name."
+                    f"{noun.format(stray)} the unknown {PLACE_OF[side.what]} {name!r}. {advice}"
                 )
             found.append(at)
         return found[0], found[1]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from hitchcock.core.fixed_point import ABSENT, UNROUNDED, Integers, narrow, widen
 from hitchcock.core.names import Names, as_name, positions
 from hitchcock.core.scaling import Role, Scaled, rescale, scale, shortest
-from hitchcock.errors import InputError
+from hitchcock.errors import InputError, warn
 from hitchcock.kinds.base import Change, FiguresByKey, What, Where
 from hitchcock.kinds.transportation import building
 from hitchcock.kinds.transportation.building import PLACE_OF, quantity_role, side_of
@@ -21,6 +21,8 @@ from hitchcock.kinds.transportation.routes import Block, Matrix, Routes, chosen,
 from hitchcock.options import MAX_DECIMALS, ProblemOptions
 from hitchcock.tables import labelled, lane_lists
 from hitchcock.tables.columns import objects
+from hitchcock.tables.place_cells import read_place_cells, warn_of_opening
+from hitchcock.text import listed
 
 _MOST_ROUTES = 2_000_000
 
@@ -86,8 +88,44 @@ def _with_changes(model: Transportation, change: Change) -> Transportation:
         raise InputError(fault)
     model = _with_some(model, "supply", change.supply)
     model = _with_some(model, "demand", change.demand)
+    for what, figures in _figures_of_places(model, change).items():
+        model = _with_some(model, what, figures)
     costs = _by_route(model, change.costs, "costs")
     return _with_routes(model, costs, _by_route(model, change.capacities, "capacities"))
+
+
+def _figures_of_places(model: Transportation, change: Change) -> dict[str, dict[Any, Any]]:
+    """A closed source has no supply, and a closed destination no demand."""
+    cells = read_place_cells(change.places, PLACE_OF)
+    for what, figures in cells.columns.items():
+        if not labelled.is_nothing(given := getattr(change, what)):
+            named = labelled.by_place(given, what, PLACE_OF[what]).labels or ()
+            for place in (place for place in figures if as_name(place) in named):
+                raise InputError(f"The {what} of {place} is given twice. Give it once.")
+    for place in cells.opened:
+        _sides_of(model, place)
+    warn_of_opening(cells)
+    for place in cells.closed:
+        what, *others = _sides_of(model, place)
+        if others:
+            raise InputError(
+                f"{place!r} is both a source and a destination. To close one of them, set its "
+                "supply or its demand to 0."
+            )
+        cells.columns.setdefault(what, {})[place] = 0
+    return cells.columns
+
+
+def _sides_of(model: Transportation, place: Any) -> list[str]:
+    """Which of "supply" and "demand" a place has."""
+    sides = {
+        "supply": positions(model.sources, model.supply.size),
+        "demand": positions(model.destinations, model.demand.size),
+    }
+    found = [what for what, places in sides.items() if as_name(place) in places]
+    if not found:
+        raise InputError(f"The problem has no place {place!r}, named in the places.")
+    return found
 
 
 def _with_routes(
@@ -108,6 +146,15 @@ def _with_routes(
         model = _with_decimals(model, decimals)
         edits = _current(model.routes, capacities)._replace(capacities=values)
         model = replace(model, routes=changed(model.routes, edits))
+        is_idle = (edits.costs == ABSENT) & (values != ABSENT)
+        if is_idle.any():
+            routes_named = [
+                model.route(*capacities.ends(at)) for at in is_idle.nonzero()[0].tolist()
+            ]
+            warn(
+                f"The new capacity {listed(routes_named)} has no effect, as the route is closed. "
+                "Give it a cost to open it."
+            )
     return model
 
 

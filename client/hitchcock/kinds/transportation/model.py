@@ -214,7 +214,8 @@ def sorted_lanes(lanes: Lanes, sources: Names, destinations: Names) -> Lanes:
         first, second = order[repeats[0]], order[repeats[0] + 1]
         route = route_label(sources, destinations, *divmod(int(cells[first]), columns))
         raise InputError(
-            f"The lane {route} is listed twice (lanes {first} and {second}). Keep one of them."
+            f"The lane {route} is listed twice (lanes {first} and {second}). Keep one of them. "
+            "If they go by different carriers, use Problem.from_network."
         )
     order = order[lanes.costs[order] != np.iinfo(lanes.costs.dtype).max]
     return Lanes(

@@ -25,9 +25,12 @@ class Residual:
     """Sources are the first nodes, destinations the next, and `slack` takes what is left over.
 
     Nodes joined by an arc that can go either way are 0 apart, so they count as one `part`.
+    The route `rising` is the one that is to carry more, so no way may take flow off it.
     """
 
-    def __init__(self, model: Transportation, arrays: PlanArrays) -> None:
+    def __init__(
+        self, model: Transportation, arrays: PlanArrays, rising: tuple[int, int] | None = None
+    ) -> None:
         self._model, self._arrays = model, arrays
         rows = self._rows = model.supply.size
         self.slack = rows + model.demand.size
@@ -40,10 +43,13 @@ class Residual:
             np.flatnonzero(arrays.by_place["unmet_demand"]),
         )
         keepers = np.concatenate([unused, rows + unmet])
+        is_free = ~full
+        if rising is not None:
+            is_free &= (source != rising[0]) | (destination != rising[1])
         self.part = components(
             self.slack + 1,
-            np.concatenate([source[~full], keepers]),
-            np.concatenate([rows + destination[~full], np.full(keepers.size, self.slack)]),
+            np.concatenate([source[is_free], keepers]),
+            np.concatenate([rows + destination[is_free], np.full(keepers.size, self.slack)]),
         )
         gains = -model.sign * used.reduced_costs(arrays.source_prices, arrays.destination_prices)
         self._fixed = [
@@ -141,7 +147,7 @@ def discount_needed(
     is_full = quantities[(starts == start) & (ends == end)].sum() == route.limits()[0]
     if is_full or not model.supply[start] or not model.demand[end]:
         return None
-    residual = Residual(model, arrays)
+    residual = Residual(model, arrays, (start, end))
     found = residual.distances(model.supply.size + end, np.array([start]))
     if (way_back := found.get(int(residual.part[start]))) is None:
         return None

@@ -120,8 +120,8 @@ def test_lanes_of_a_network(read, row, costs):
 def test_the_capacity_of_a_hub_is_its_throughput(read):
     problem = read(HEADER + "A,capacity,Depot,3", NETWORK)["A"]
     assert problem._model.places.throughput[1] == 3
-    with pytest.raises(InputError, match="To close a hub, set its capacity to 0"):
-        read(HEADER + "A,supply,Depot,closed", NETWORK)
+    with pytest.raises(InputError, match="To close it, write closed"):
+        read(HEADER + "A,supply,Depot,0", NETWORK)
 
 
 @pytest.mark.parametrize(

@@ -86,9 +86,6 @@ def test_a_lane_pays_just_beyond_its_discount():
 
             discount, half = result.discount_needed(problem, *key), Decimal("0.5")
             discounts.add(discount)
-            if row.get("minimum", 0) < carried(result) < row.get("capacity", math.inf):
-                assert discount == 0
-                continue
             assert pays(1000 if discount is None else discount + half) == (discount is not None)
             assert not discount or not pays(discount - half)
     assert {None, 0, 1} < discounts

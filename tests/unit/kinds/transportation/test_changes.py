@@ -57,6 +57,7 @@ def base_of(kind, routes):
 
 
 @pytest.mark.parametrize("kind", ["matrix", "lanes", "locations"])
+@pytest.mark.filterwarnings("ignore:The new capacity")
 @given(FIRST_ROUTES, st.lists(CHANGES, min_size=1, max_size=3))
 def test_changes_give_the_problem_that_writing_it_out_would(kind, routes, steps):
     base = problem = base_of(kind, routes)

@@ -5,12 +5,14 @@ instead, and so on. Every route into the set found is full or comes from a place
 spare, so the set needs more than can reach it, by the whole shortfall.
 """
 
+from decimal import Decimal
 from typing import Literal
 
 import numpy as np
 
 from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, Mask, exact_sum, spell
 from hitchcock.core.names import label, listing
+from hitchcock.kinds.transportation.locations.routes import locations_in
 from hitchcock.kinds.transportation.model import Transportation
 from hitchcock.kinds.transportation.routes import Matrix
 from hitchcock.result import Bottleneck
@@ -20,6 +22,7 @@ Side = Literal["sources", "destinations"]
 
 _PLACES_NAMED = 6
 _ROUTES_BETWEEN_CHECKS = 1 << 18
+_MOST_DISTANCES = 1 << 20
 
 
 def explain(model: Transportation, outcome: Outcome, pace: Pace) -> tuple[Bottleneck, str]:
@@ -32,12 +35,31 @@ def explain(model: Transportation, outcome: Outcome, pace: Pace) -> tuple[Bottle
     # With equal totals, the few sources that are cut off may be the shorter story.
     if not surplus and (others := search.find("sources", places.size)).size < places.size:
         message += f" {_describe(model, outcome, 'sources', others)[2]}"
+    message += _out_of_reach(model, side, places)
     names, indices = model.destinations if surplus >= 0 else model.sources, places.tolist()
     named = tuple(map(names.__getitem__, indices) if names else indices)
     return (
         Bottleneck(side, named, model.quantity(need), model.quantity(reach)),
         f"{message} Open more routes, raise capacities or change the quantities.",
     )
+
+
+def _out_of_reach(model: Transportation, side: Side, places: Integers) -> str:
+    """A sentence on the farthest of these places, if `max_distance` cuts it off altogether."""
+    locations = locations_in(model.routes)
+    inward = side == "destinations"
+    others = np.flatnonzero(model.supply if inward else model.demand)
+    if locations is None or locations.max_distance == ABSENT or not others.size:
+        return ""
+    some = places[: max(1, _MOST_DISTANCES // others.size), None]
+    nearest = locations.distances(*((others, some) if inward else (some, others))).min(axis=1)
+    if nearest.max() <= locations.max_distance:
+        return ""
+    names = model.destinations if inward else model.sources
+    place = label(names, int(places[nearest.argmax()]), side[:-1])
+    distance = spell(Decimal(int(nearest.max())).scaleb(-3))
+    other = "source" if inward else "destination"
+    return f" It takes a max_distance of {distance} to join {place} to the nearest {other}."
 
 
 def _describe(

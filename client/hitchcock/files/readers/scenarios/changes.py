@@ -7,13 +7,13 @@ from typing import Any, Literal, NamedTuple
 
 from hitchcock.core.fixed_point import UNROUNDED, Number
 from hitchcock.core.names import Place
-from hitchcock.errors import InputError
+from hitchcock.errors import InputError, warn
 from hitchcock.kinds import kind_of
 from hitchcock.kinds.base import Change, FiguresByKey, What, Where
 from hitchcock.options import MAX_DECIMALS
 from hitchcock.problem import Problem, apply_change, model_of, problem_of
 from hitchcock.sheets.layouts.records import Cell
-from hitchcock.text import quoted
+from hitchcock.text import listed, quoted
 
 _FINEST = Decimal(10) ** -MAX_DECIMALS
 
@@ -56,9 +56,22 @@ def with_change(problem: Problem, what: What, where: Where, amount: Adjustment) 
         if value is not None and value < 0:
             place = " to ".join(map(str, key[:2])) if isinstance(key, tuple) else key
             raise InputError(f"this takes the {what} of {place} below zero.")
+    if all(value == figures[key] for key, value in new.items()):
+        warn(f"this has no effect, as the {what} is that already.")
     keyword = {"cost": "costs", "capacity": "capacities"}.get(what, what)
     given: dict[str, Any] = {keyword: new}
     return apply_change(problem, Change(**given))
+
+
+def with_closed(problem: Problem, what: What, place: Place | None) -> Problem:
+    """Close one place of a network, or every one that has a supply or a demand."""
+    having = problem.sources if what == "supply" else problem.destinations
+    names = (having or ()) if place is None else [place]
+    if what != "demand":
+        demands = _quantities(problem, "demand", None)
+        if served := [name for name in names if demands.get(name)]:
+            warn(f"closing {listed(served)} takes away its demand too. To keep that, write 0.")
+    return problem.with_changes(places={name: {"open": False} for name in names})
 
 
 def _quantities(problem: Problem, what: What, place: Place | None) -> FiguresByKey:

@@ -3,9 +3,15 @@
 from collections.abc import Callable
 from typing import Any, cast
 
-from hitchcock.errors import InputError
+from hitchcock.errors import InputError, warnings_to
 from hitchcock.files.readers import read_table
-from hitchcock.files.readers.scenarios.changes import CLOSED, Adjustment, read_amount, with_change
+from hitchcock.files.readers.scenarios.changes import (
+    CLOSED,
+    Adjustment,
+    read_amount,
+    with_change,
+    with_closed,
+)
 from hitchcock.files.readers.scenarios.places import Places
 from hitchcock.kinds.base import What, Where
 from hitchcock.problem import Problem
@@ -92,19 +98,36 @@ def _changed(
         return problem
     what = _what(row)
     amount = read_amount(row["value"], what, on_note)
-    if what in ("supply", "demand"):
-        wheres = [_place(row, places, what)]
-    else:
-        wheres = _routes(row, places, what, closing=row["value"].text.casefold() in CLOSED)
-    if places.has_hubs and (place := wheres[0].place) is not None and what != "capacity":
+    closing = row["value"].text.casefold() in CLOSED
+    if what == "capacity" and closing and not places.has_hubs:
+        what = _quantity_of_place(row, places) or what
+    is_quantity = what in ("supply", "demand")
+    wheres = (
+        [_place(row, places, what)] if is_quantity else _routes(row, places, what, closing=closing)
+    )
+    place = wheres[0].place
+    closes_place = closing and places.has_hubs and (is_quantity or place is not None)
+    if places.has_hubs and place is not None and is_quantity and not closing:
         having = problem.sources if what == "supply" else problem.destinations
         if place not in (having or ()) and (amount.how == "multiply" or not amount.value):
-            advice = "To close a hub, set its capacity to 0."
+            advice = "To close it, write closed."
             raise row["change"].error(f"{place} has no {what} to change. {advice}")
+    cell = row["value"]
     try:
-        return _applied(problem, what, wheres, amount)
+        with warnings_to(lambda text: on_note(f"{cell.grid.name}, cell {cell.address}: {text}")):
+            if closes_place:
+                return with_closed(problem, what, place)
+            return _applied(problem, what, wheres, amount)
     except InputError as error:
-        raise row["value"].error(error.message) from None
+        raise cell.error(error.message) from None
+
+
+def _quantity_of_place(row: _Row, places: Places) -> What | None:
+    """Whether the row names just one source or just one destination, and which."""
+    found = places.ends_at(_text(row, "where"))
+    if len(found) != 1:
+        return None
+    return "demand" if found[0].source is None else "supply"
 
 
 def _applied(problem: Problem, what: What, wheres: list[Where], amount: Adjustment) -> Problem:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from hitchcock.comparison import Comparison, ComparisonRow
+from hitchcock.comparison import Comparison, ComparisonRow, caveat
 from hitchcock.core.fixed_point import Number
 from hitchcock.files.writers.plan import Plan
 from hitchcock.files.writers.report import maps
@@ -20,6 +20,7 @@ class Scenario(NamedTuple):
     row: ComparisonRow
     total: str
     change: str
+    caveat: str
     mood: str
     """Better or worse than the base, or neither."""
     bar: float
@@ -49,6 +50,7 @@ def side_by_side(
             row,
             "" if plan.total is None else plan.captions.money(rounded(plan.total)),
             "" if plan is base else _change(row, base),
+            caveat(row, rows[0], base.result.maximize),
             _mood(row, rows[0], base.result.maximize),
             100 * abs(float(row.cost_change or 0)) / largest,
             plan.changes()[:_CHANGES_SHOWN],
