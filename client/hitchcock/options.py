@@ -119,6 +119,13 @@ def _check_text(name: str, value: object) -> str:
     return value
 
 
+def _check_names(name: str, value: object) -> tuple[str, ...]:
+    names = (value,) if isinstance(value, str) else value
+    if not isinstance(names, list | tuple | set | frozenset):
+        raise must_be(name, "a name or a list of names", value)
+    return tuple(_check_text(name, each) for each in names)
+
+
 def _check_flag(name: str, value: object) -> bool:
     if isinstance(value, bool):
         return value
@@ -275,6 +282,9 @@ class ProblemOptions:
     )
     unit: Unit = _option("km", str, "The unit of distance.", choices=get_args(Unit))
     max_distance: Amount | None = _option(None, Decimal, "Close the routes that are longer.", "N")
+    ignore: str | Sequence[str] = _option(
+        (), list, "A column, table or sheet to leave out.", "NAME", check=_check_names
+    )
 
     @classmethod
     def among(cls, arguments: Mapping[str, object]) -> Self:
@@ -354,6 +364,11 @@ class ReadOptions:
 READ_OPTIONS = declarations(ReadOptions)
 TABLE_OPTIONS = tuple(name for name, each in READ_OPTIONS.items() if each.type is bytes)
 """The options that give a further table."""
+
+
+def names_to_ignore(arguments: Mapping[str, object]) -> tuple[str, ...]:
+    """Check the `ignore` among a call's arguments, or among the keys of a map."""
+    return _check_names("ignore", arguments.get("ignore") or ())
 
 
 def options_in_record(

@@ -1,6 +1,6 @@
 """A transportation problem."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NoReturn
 
 from hitchcock.core.fixed_point import Number
@@ -8,8 +8,9 @@ from hitchcock.core.names import Names, Place
 from hitchcock.errors import InputError
 from hitchcock.kinds import LOCATIONS, NETWORK, TRANSPORTATION, kind_of
 from hitchcock.kinds.base import Change, Kind, Model
-from hitchcock.options import Amount, MetricName, ProblemOptions, Unit
+from hitchcock.options import Amount, MetricName, ProblemOptions, Unit, names_to_ignore
 from hitchcock.tables import forms
+from hitchcock.tables.account import keeping_account
 from hitchcock.tables.forms import is_file
 
 
@@ -36,10 +37,13 @@ class Problem:
         decimals: Round every number to this many decimal places, halves away from zero.
         cost_decimals: Round the costs alone.
         normalize: Treat supply and demand as weights, each scaled to a total of exactly 1.
+        ignore: The headings of columns to leave out. Without this, a column that cannot be used is
+            refused if it may be a cost, a limit, a product or a period.
     """
 
-    __slots__ = ("_model",)
+    __slots__ = ("_left_out", "_model")
     _model: Model
+    _left_out: tuple[str, ...]
 
     def __init__(
         self,
@@ -55,9 +59,11 @@ class Problem:
         decimals: int | None = None,
         cost_decimals: int | None = None,
         normalize: bool = False,
+        ignore: str | Sequence[str] = (),
     ) -> None:
-        model = _built(TRANSPORTATION, locals())
-        object.__setattr__(self, "_model", model)
+        built = build_problem(TRANSPORTATION, locals())
+        object.__setattr__(self, "_model", built._model)
+        object.__setattr__(self, "_left_out", built._left_out)
 
     @staticmethod
     def from_lanes(
@@ -72,6 +78,7 @@ class Problem:
         decimals: int | None = None,
         cost_decimals: int | None = None,
         normalize: bool = False,
+        ignore: str | Sequence[str] = (),
     ) -> "Problem":
         """A problem whose only open routes are those listed. Other arguments are as for `Problem`.
 
@@ -81,7 +88,7 @@ class Problem:
             supply: By the source's name. For a plain list, the lanes give 0-based indices.
             demand: The same for each destination.
         """
-        return problem_of(_built(TRANSPORTATION, locals()))
+        return build_problem(TRANSPORTATION, locals())
 
     @staticmethod
     def from_network(
@@ -91,6 +98,7 @@ class Problem:
         maximize: bool = False,
         decimals: int | None = None,
         cost_decimals: int | None = None,
+        ignore: str | Sequence[str] = (),
     ) -> "Problem":
         """A supply network, in which goods may pass through any place.
 
@@ -105,12 +113,14 @@ class Problem:
             maximize: The lanes' costs are profits, from which the places' costs are deducted.
             decimals: Rounds every cost and quantity to this many decimal places.
             cost_decimals: Rounds the costs alone.
+            ignore: The headings of columns to leave out, as for `Problem`.
         """
+        left_out: list[str] = []
         if is_file(places) or is_file(lanes):
             from hitchcock.sheets.arguments import network_tables  # It is slow to import.
 
-            places, lanes = network_tables(places, lanes)
-        return problem_of(_built(NETWORK, locals()))
+            places, lanes, left_out = network_tables(places, lanes, names_to_ignore(locals()))
+        return build_problem(NETWORK, locals(), left_out)
 
     @staticmethod
     def from_locations(
@@ -123,6 +133,7 @@ class Problem:
         unit: Unit = "km",
         max_distance: Amount | None = None,
         allow_unbalanced: bool = False,
+        ignore: str | Sequence[str] = (),
     ) -> "Problem":
         """A route costs `base_cost + rate * distance`, with the distance rounded to 3 decimals.
 
@@ -140,13 +151,15 @@ class Problem:
             unit: Of distances on the globe: "km" or "mi".
             max_distance: Longer routes are closed.
             allow_unbalanced: Ship the smaller total, if supply and demand differ.
+            ignore: The headings of columns to leave out, as for `Problem`.
         """
+        left_out: list[str] = []
         if is_file(sources) or is_file(destinations):
             from hitchcock.sheets.arguments import location_tables  # It is slow to import.
 
             options = ProblemOptions.among(locals())
-            sources, destinations = location_tables(sources, destinations, options)
-        return problem_of(_built(LOCATIONS, locals()))
+            sources, destinations, left_out = location_tables(sources, destinations, options)
+        return build_problem(LOCATIONS, locals(), left_out)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -182,6 +195,11 @@ class Problem:
     @property
     def allow_unbalanced(self) -> bool:
         return self._model.allow_unbalanced
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The columns, tables and sheets of the input that this problem does not use."""
+        return self._left_out
 
     def lanes(self) -> Iterator[tuple[Place, Place, Number, Number | None]]:
         """Each open route as (source, destination, cost, capacity or None)."""
@@ -230,7 +248,7 @@ class Problem:
         raise AttributeError("A Problem cannot be changed. Make a new one.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return problem_of, (self._model,)
+        return problem_of, (self._model, self._left_out)
 
     def __repr__(self) -> str:
         return f"<Problem: {self._model.describe()}>"
@@ -239,9 +257,10 @@ class Problem:
         return kind_of(self._model).preview(self._model, repr(self)[1:-1])
 
 
-def problem_of(model: Model) -> Problem:
+def problem_of(model: Model, left_out: Iterable[str] = ()) -> Problem:
     problem = object.__new__(Problem)
     object.__setattr__(problem, "_model", model)
+    object.__setattr__(problem, "_left_out", tuple(dict.fromkeys(left_out)))
     return problem
 
 
@@ -256,10 +275,21 @@ def model_of(problem: object) -> Model:
 
 def apply_change(problem: Problem, change: Change) -> Problem:
     model = model_of(problem)
-    return problem_of(kind_of(model).apply(model, change))
+    with keeping_account() as account:
+        changed = kind_of(model).apply(model, change)
+    return problem_of(changed, [*problem.left_out, *account.left_out])
 
 
-def _built(kind: Kind[Any], arguments: Mapping[str, Any]) -> Model:
-    """Build a model from a constructor's arguments, which are named as its tables and options."""
-    model: Model = kind.build(arguments, ProblemOptions.among(arguments))
-    return model
+def leaving_out(problem: Problem, left_out: Iterable[str]) -> Problem:
+    """The same problem, with more that its input held and it does not use."""
+    return problem_of(model_of(problem), [*problem.left_out, *left_out])
+
+
+def build_problem(
+    kind: Kind[Any], arguments: Mapping[str, Any], left_out: Iterable[str] = ()
+) -> Problem:
+    """Build from a constructor's arguments, which are named as the kind's tables and options."""
+    options = ProblemOptions.among({name: arguments.get(name) for name in kind.options})
+    with keeping_account(options.ignore) as account:
+        model = kind.build(arguments, options)
+    return problem_of(model, [*left_out, *account.left_out])

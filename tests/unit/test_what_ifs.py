@@ -132,7 +132,7 @@ def test_a_lane_that_is_closed_and_opened_keeps_its_minimum(spare_places):
 
 def test_a_max_demand_of_zero_is_kept():
     for problem in (NETWORK, stored(NETWORK), wire.problem_from_map(wire.problem_to_map(NETWORK))):
-        with pytest.raises(InputError, match="max_demand of Hull is 0.0, below its demand"):
+        with pytest.raises(InputError, match=r"max_demand of Hull is 0\.0, below its demand"):
             problem.with_changes(demand={"Hull": 5})
     lifted = NETWORK.with_changes(places={"Hull": {"demand": 5, "max_demand": None}})
     assert lifted.demand == (5, 10, 20)

@@ -66,7 +66,8 @@ class Flags:
                 given[name] = value.value
             elif isinstance(value, list | tuple):
                 if value:
-                    given[name] = _pairs(name, value)
+                    has_pairs = cls.declared[name].type is dict
+                    given[name] = _pairs(name, value) if has_pairs else list(value)
             elif value is not None and value is not False:
                 given[name] = value
         return cls(given)
@@ -90,6 +91,8 @@ def _parameter(name: str, declaration: Declaration) -> inspect.Parameter:
     elif value_type is dict:
         # Each flag gives one pair, so it is named in the singular.
         value_type, flag, help = list[str], flag.removesuffix("s"), f"{help} Can be repeated."
+    elif value_type is list:
+        value_type, help = list[str], f"{help} Can be repeated."
     elif value_type in (bytes, Decimal):
         value_type = str  # A file goes by its name, and an amount as text, which keeps it exact.
     option = Option(flag, metavar=declaration.metavar, help=help, case_sensitive=False)

@@ -23,6 +23,7 @@ from hitchcock.store import Store
 from hitchcock.store.jobs import control, packing
 from hitchcock.store.jobs.submission import Submission, submit
 from hitchcock.store.notices.allowed import check_notify
+from hitchcock.wire.problems import encode_identity
 
 
 class Stack(Protocol):
@@ -106,7 +107,7 @@ class Core:
         if options.notify is not None:
             options = replace(options, notify=check_notify(self.store, options.notify))
         body, tables = packing.pack(checked)
-        whole = partial(wire.encode_problem, checked)
+        whole = partial(encode_identity, checked)
         job = Submission(body, options, start, start_job, tables=tables, encode_whole=whole)
         if watch:
             job = replace(job, id=watch.job_id, channel=self.listener.channel)

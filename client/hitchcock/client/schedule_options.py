@@ -27,7 +27,12 @@ LONGEST_HISTORY = 10_000
 
 _MOST_OUTPUTS = 10
 # A file of only quantities or costs has no use for these.
-_OF_A_WHOLE_PROBLEM = {*PROBLEM_OPTIONS, *TABLE_OPTIONS} - {"supply", "demand", "cost_decimals"}
+_OF_A_WHOLE_PROBLEM = {*PROBLEM_OPTIONS, *TABLE_OPTIONS} - {
+    "supply",
+    "demand",
+    "cost_decimals",
+    "ignore",
+}
 _WHOLE_EXAMPLE = Option("refresh", {"problem": "PATH"})
 _REFRESH_EXAMPLE = Phrase("refresh={'demand': 'in/today.csv'}", "--refresh demand=in/today.csv")
 

@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 from hitchcock.core.answers import Shipment, Status, carried
 from hitchcock.core.fixed_point import Number, spell
 from hitchcock.core.names import Place
-from hitchcock.core.result_fields import FIELDS, ResultFields
+from hitchcock.core.result_fields import FIELDS, ResultFields, fields_to_write
 
 _SIDES = ("sources", "destinations")
 
@@ -37,7 +37,8 @@ def to_plain(value: Any) -> Any:
 def fields_to_plain(result: ResultFields, names: Iterable[str]) -> dict[str, Any]:
     """Write these fields, with the status both by name and by number."""
     plain = {"status": result.status.name, "ifail": int(result.status)}
-    return plain | {name: to_plain(getattr(result, name)) for name in names if name != "status"}
+    others = (name for name in fields_to_write(result, names) if name != "status")
+    return plain | {name: to_plain(getattr(result, name)) for name in others}
 
 
 def fields_from_plain(data: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
@@ -46,6 +47,8 @@ def fields_from_plain(data: Mapping[str, Any], names: Iterable[str]) -> dict[str
     known = {}
     for name in names:
         field = FIELDS[name]
+        if field.is_optional and name not in data:
+            continue
         find_place = places["destinations" if field.keys == "destinations" else "sources"]
         known[name] = _reader(field.annotation)(data[name], find_place)
     return known

@@ -55,6 +55,10 @@ class ResultFields(Lazy):
     sources: Names = None
     destinations: Names = None
     solve_seconds: float = field(default=0.0, compare=False)
+    left_out: tuple[str, ...] = field(
+        default=(), compare=False, kw_only=True, metadata={"is_optional": True}
+    )
+    """The columns, tables and sheets of the input that the problem did not use."""
     _basis: bytes = field(default=b"", compare=False)
     """Where `start_from` picks up. See `basis` in docs/wire-format.md."""
 
@@ -96,6 +100,8 @@ class ResultField(NamedTuple):
     scale: Scale | None = None
     keys: str | None = None
     """For a mapping by place, the field that names those places."""
+    is_optional: bool = False
+    """Whether the plain and stored forms have it only if it is not empty."""
 
 
 BASIS_FIELD = "_basis"
@@ -108,6 +114,8 @@ FIELDS = {
 }
 COMMON_FIELDS = tuple(FIELDS)[: tuple(FIELDS).index("places")]
 """The names of the fields that every kind of result fills."""
+
+OPTIONAL_FIELDS = tuple(name for name, each in FIELDS.items() if each.is_optional)
 
 COST_PARTS = ("transport_cost", "handling_cost", "shortage_cost")
 PRICES_BY_PLACE = tuple(f.name for f in FIELDS.values() if f.keys and f.scale is Scale.COST)
@@ -195,6 +203,11 @@ class PlanArrays(NamedTuple):
         if carriers and any(carriers[0]):
             return tuple(map(carried, shipments, map(legend.carriers.__getitem__, carriers[0])))
         return tuple(shipments)
+
+
+def fields_to_write(result: ResultFields, names: Iterable[str]) -> list[str]:
+    """Leave out of these names those of the optional fields that are empty."""
+    return [name for name in names if name not in OPTIONAL_FIELDS or getattr(result, name)]
 
 
 def arrays_of(result: ResultFields) -> PlanArrays | None:

@@ -9,7 +9,14 @@ from hitchcock.core.answers import Status
 from hitchcock.core.fixed_point import Integers
 from hitchcock.core.names import Place
 from hitchcock.core.packed_arrays import pack_integers, unpack_integers
-from hitchcock.core.result_fields import FIELDS, Legend, PlanArrays, ResultFields
+from hitchcock.core.result_fields import (
+    FIELDS,
+    OPTIONAL_FIELDS,
+    Legend,
+    PlanArrays,
+    ResultFields,
+    fields_to_write,
+)
 from hitchcock.options import MAX_DECIMALS
 
 
@@ -25,13 +32,15 @@ class StoredForm:
 
     def __init__(self, names: Collection[str]) -> None:
         self._simple = [name for name in names if not FIELDS[name].is_array]
+        self._required = [name for name in self._simple if name not in OPTIONAL_FIELDS]
         self._by_place = [FIELDS[name] for name in names if FIELDS[name].keys]
 
     def simple_fields(self, result: ResultFields) -> dict[str, Any]:
-        return {name: getattr(result, name) for name in self._simple}
+        return {name: getattr(result, name) for name in fields_to_write(result, self._simple)}
 
     def read_simple_fields(self, stored: Mapping[str, Any]) -> dict[str, Any]:
-        held = {name: stored[name] for name in self._simple}
+        held = {name: stored[name] for name in self._required}
+        held |= {name: stored[name] for name in OPTIONAL_FIELDS if name in stored}
         held["status"] = Status(held["status"])
         return held
 

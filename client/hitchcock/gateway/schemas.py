@@ -42,6 +42,7 @@ _OPTION_TYPES: dict[type, Any] = {
     float: Duration,
     bytes: File,
     Decimal: Annotated[Decimal, WithJsonSchema({"type": "number"})],
+    list: str | list[str],
     dict: Annotated[dict[str, str], BeforeValidator(from_json)],
 }
 
@@ -198,7 +199,10 @@ Result = _model(
     BaseModel,
     {"ifail": (int, ...)}
     | {
-        name: (_plain_type(field.annotation), ... if name in COMMON_FIELDS else None)
+        name: (
+            _plain_type(field.annotation),
+            ... if name in COMMON_FIELDS and not field.is_optional else None,
+        )
         for name, field in FIELDS.items()
     },
 )
@@ -221,7 +225,7 @@ class Job(BaseModel):
 
 
 class AcceptedJob(Job):
-    notes: list[str] = Field(description="How an uploaded file was read.")
+    notes: list[str] = Field(description="How an uploaded file was read, and what was left out.")
 
 
 class JobPage(BaseModel):
@@ -254,6 +258,7 @@ class Run(BaseModel):
     reason: str | None
     status: str | None
     total_cost: Exact | None
+    left_out: list[str]
 
 
 class Error(BaseModel):

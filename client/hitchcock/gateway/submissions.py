@@ -12,7 +12,7 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.requests import Request
 
 from hitchcock import wire
-from hitchcock.errors import InputError
+from hitchcock.errors import InputError, warnings_to
 from hitchcock.files import read
 from hitchcock.gateway import bodies
 from hitchcock.gateway.schemas import ReadFields, Upload
@@ -27,7 +27,7 @@ class Submitted(NamedTuple, Generic[Options]):
     problem: Problem
     options: Options
     notes: list[str]
-    """How an uploaded file was read."""
+    """How an uploaded file was read, and what was left out."""
 
 
 async def read_problem(request: Request, options: type[Options]) -> Submitted[Options]:
@@ -47,7 +47,10 @@ def _from_map(fields: dict[str, Any], options: type[Options]) -> Submitted[Optio
     if unknown := [repr(key)[:40] for key in unknown_keys(fields)]:
         known = ", ".join([*known_keys(fields), *options.model_fields])
         raise InputError(f"There is no key {listed(unknown)}. The keys are {known}.")
-    return Submitted(wire.problem_from_map(fields, options.model_fields), chosen, [])
+    notes: list[str] = []
+    with warnings_to(notes.append):
+        problem = wire.problem_from_map(fields, options.model_fields)
+    return Submitted(problem, chosen, notes)
 
 
 def _as_json(options: dict[str, Any]) -> str:
@@ -59,8 +62,10 @@ def _as_json(options: dict[str, Any]) -> str:
 
 def _from_form(form: FormData, options: type[Options]) -> Submitted[Options]:
     fields: dict[str, Any] = dict(form)
-    if len(fields) < len(form.multi_items()):
+    if any(len(form.getlist(name)) > 1 for name in fields if name != "ignore"):
         raise InputError("The form has two parts of one name. Keep one of them.")
+    if "ignore" in fields:
+        fields["ignore"] = form.getlist("ignore")
     # A further table may also be text: a sheet or a range of the uploaded workbook.
     files = {name: _open(name, part) for name, part in _take(fields, Upload).items()}
     if not isinstance(files.get("file"), io.BytesIO):

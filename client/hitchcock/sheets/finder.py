@@ -10,9 +10,10 @@ from hitchcock.sheets.formats.inputs import Decoded, Loader, Opened
 from hitchcock.sheets.formats.workbook import Workbook
 from hitchcock.sheets.hints import Hints, SheetName
 from hitchcock.sheets.layouts.quantities import PLACE, CellRange
+from hitchcock.sheets.leftovers import account_for_blocks, account_for_sheets, name_of_block
 from hitchcock.sheets.log import Log, Offer, Refusal, option
 from hitchcock.sheets.roles import blocks_for, is_matrix, one_block, one_sheet, sheets_for
-from hitchcock.text import listed
+from hitchcock.tables.account import is_ignored
 
 
 class Finder:
@@ -29,6 +30,9 @@ class Finder:
         self.used_areas: list[Area] = []
         self.lists_are_used = False
         """Whether the supplies and demands that the user gave have been read."""
+        self._given_roles = {"demand" if role == "destinations" else role for role in hints.tables}
+        self._other_books: dict[str, tuple[Workbook, set[str]]] = {}
+        """The workbooks that were given for a role, each with the sheets that were used."""
         self._other_hints = (
             hints if main is None and len(hints.tables) == 1 else hints.for_another_file()
         )
@@ -46,7 +50,7 @@ class Finder:
         if hints.parts or hints.layout in ("counts", "h03abf"):
             return grid
         blocks = split_blocks(grid)
-        candidates = blocks_for("costs", blocks, hints) if len(blocks) > 1 else []
+        candidates = blocks_for("costs", _wanted(blocks), hints) if len(blocks) > 1 else []
         if len(blocks) > 1 and not candidates:
             candidates = [block for block in blocks if is_matrix(block)]
         if hints.demand_row is not None:
@@ -77,10 +81,12 @@ class Finder:
             return _grid_of(opened, role, self.log)
         elif isinstance(opened, Grid):
             grid = opened
-        elif hints.sheet is None:
-            grid = self._sheet_for(opened, role, set())
         else:
-            grid = opened.named(str(hints.sheet))
+            if hints.sheet is None:
+                grid = self._sheet_for(opened, role, set())
+            else:
+                grid = opened.named(str(hints.sheet))
+            self._other_books.setdefault(opened.name, (opened, set()))[1].add(grid.sheet)
         return self._block_for(role, chosen_cells(grid, hints))
 
     def given_grid(self, role: str) -> Grid:
@@ -89,7 +95,7 @@ class Finder:
 
     def spare(self, role: str) -> Grid | None:
         """A table for a role that nobody has named."""
-        if blocks := blocks_for(role, self.blocks, self.hints):
+        if blocks := blocks_for(role, _wanted(self.blocks), self.hints):
             return one_block(blocks, role, self.hints)
         if self.book is None or self.sheet is None:
             return None
@@ -102,16 +108,34 @@ class Finder:
         sheets = sheets_for(role, others, self.hints)
         return self._block_for(role, one_sheet(self.book.name, sheets, role)) if sheets else None
 
+    def spare_tables(self) -> list[Grid]:
+        """The blocks and the sheets that have not been handed out."""
+        sheets = [] if self.book is None else self.book.filled()
+        return [*_wanted(self.blocks), *(g for g in sheets if g.sheet not in self.used_sheets)]
+
     def mark_used(self, table: Grid) -> None:
         self.used_sheets.add(table.sheet)
         self.blocks = [block for block in self.blocks if block is not table]
 
-    def note_unused(self) -> None:
-        areas = [b.area for b in self.blocks if not any(map(b.area.overlaps, self.used_areas))]
-        if areas and self.sheet and self.hints.cells is None:
-            self.sheet.note(f"did not use the table{'s' * (len(areas) > 1)} in {listed(areas)}")
+    def account_for_the_rest(self) -> None:
+        """Refuse or list every table and sheet that has not been handed out."""
+        hints = self.hints
+        chosen = self._given_roles
+        blocks = [b for b in self.blocks if not any(map(b.area.overlaps, self.used_areas))]
+        if self.sheet and hints.cells is not None:
+            self.log.left_out += [f"any cells outside {hints.cells}"]
+            # The user knows what is outside a range of their own, but not outside one we offer.
+            blocks = blocks if self.log.is_trial else []
+        if self.sheet:
+            account_for_blocks(blocks, self.sheet, chosen | ({"costs"} if hints.cells else set()))
+        for book, used in self._other_books.values():
+            if self.book and book.name == self.book.name:
+                self.used_sheets |= used
+            else:
+                account_for_sheets(book, used, {*chosen, "costs"})
         if self.book:
-            self.book.note_unused(self.used_sheets)
+            picked = {"costs", "places", *PLACE} if hints.sheet is not None else set()
+            account_for_sheets(self.book, self.used_sheets, chosen | picked)
 
     def _range(self, source: Any) -> CellRange | None:
         """B3:B9 on the sheet of the costs, or Stock!B3:B9 on another."""
@@ -153,6 +177,10 @@ class Finder:
         others = [block for block in blocks if block not in found]
         mixed = any(blocks_for(other, others, self.hints) for other in ("costs", *PLACE))
         return found[0].logged(self.log) if len(found) == 1 and mixed else grid
+
+
+def _wanted(blocks: list[Grid]) -> list[Grid]:
+    return [block for block in blocks if not is_ignored(name_of_block(block))]
 
 
 def chosen_cells(grid: Grid, hints: Hints) -> Grid:

@@ -59,6 +59,10 @@ class Log:
     notes: list[str] = field(default_factory=list)
     faults: list[InputError] = field(default_factory=list)
     """Those that did not stop the reading, so that the user gets them all at once."""
+    left_out: list[str] = field(default_factory=list)
+    """What the problem does not use. See `hitchcock.tables.account`."""
+    is_trial: bool = False
+    """Whether the options are an offer's. One that leaves out something that matters is no help."""
 
     def add_fault(self, error: InputError) -> None:
         if len(self.faults) >= MOST_FAULTS:

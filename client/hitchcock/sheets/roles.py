@@ -17,7 +17,14 @@ from hitchcock.sheets.layouts.places import find_places
 from hitchcock.sheets.layouts.quantities import OTHER, PLACE, find_list_header
 from hitchcock.sheets.log import Offer, Refusal
 from hitchcock.tables.numerals import is_figure, is_number, is_word, rough
-from hitchcock.tables.vocabulary import heading_role, is_corner, label_role, name_key
+from hitchcock.tables.vocabulary import (
+    heading_role,
+    is_corner,
+    is_further_cost,
+    is_signed_quantity,
+    label_role,
+    name_key,
+)
 from hitchcock.text import listed
 
 _TITLES = dict.fromkeys(("lanes", "routes", "tableau", "matrix", "arcs"), "costs")
@@ -38,11 +45,10 @@ def blocks_for(role: str, blocks: Iterable[Grid], hints: Hints) -> list[Grid]:
 
 def _lists_places(grid: Grid, hints: Hints) -> bool:
     places = None if is_labelled_tableau(grid) else find_places(grid, hints)
-    return (
-        places is not None
-        and "supply" in places.roles
-        and bool({"demand", "max_demand"} & {*places.roles})
-    )
+    if places is None:
+        return False
+    has_both = "supply" in places.roles and bool({"demand", "max_demand"} & {*places.roles})
+    return has_both or any(map(is_signed_quantity, places.header.texts))
 
 
 def one_sheet(name: str, sheets: list[Grid], role: str) -> Grid:
@@ -77,6 +83,7 @@ def _likeliest(tables: list[Grid], titles: list[str], role: str) -> list[Grid]:
     titled = list(zip(tables, titles, strict=True))
     if role == "costs" and len(tables) > 1:
         titled = [(table, title) for table, title in titled if not is_plan(table)] or titled
+        titled = [(table, title) for table, title in titled if not is_further_cost(title)] or titled
     named = [table for table, title in titled if _role_in_title(title) == role]
     return named if len(named) == 1 else [table for table, _ in titled]
 

@@ -6,9 +6,11 @@ from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from hitchcock.errors import InputError, Message, warnings_to
+from hitchcock.options import names_to_ignore
 from hitchcock.sheets.formats.inputs import Loader
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log, Offer, Part, Refusal
+from hitchcock.tables.account import keeping_account
 
 T = TypeVar("T")
 OnNote = Callable[[str], object] | None
@@ -36,7 +38,7 @@ def read_or_advise(
 
 def _checked(reader: Callable[[Hints, Log], T], hints: Hints, log: Log) -> T:
     try:
-        with warnings_to(log.notes.append):
+        with warnings_to(log.notes.append), keeping_account(names_to_ignore(hints.options)):
             value = reader(hints, log)
     except InputError as error:
         raise Refusal.of(*log.faults, error) from None
@@ -73,7 +75,7 @@ class _Trials(Generic[T]):
             self.tried.append(keywords)
             joined = Offer(keywords, ", ".join(filter(None, (earlier.meaning, offer.meaning))))
             try:
-                _checked(self.reader, self.hints.with_keywords(keywords), Log())
+                _checked(self.reader, self.hints.with_keywords(keywords), Log(is_trial=True))
             except Refusal as refusal:
                 if not earlier.keywords:
                     self.failures.append(refusal.faults)

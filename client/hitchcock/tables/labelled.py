@@ -28,6 +28,7 @@ from hitchcock.tables.columns import (
 from hitchcock.tables.matching import holds_figures, match, name_columns
 from hitchcock.tables.reading import DataHeadings
 from hitchcock.tables.schemas import QUANTITY_LISTS, SURE
+from hitchcock.tables.unused import account_for
 from hitchcock.tables.vocabulary import heading_role
 
 
@@ -200,7 +201,9 @@ def _from_columns(columns: Columns, index: Names, what: str, kind: str) -> Vecto
     if {heading_role(headings.texts[column])[0], what} == {"supply", "demand"}:
         warn(f"The {what} was taken from a column headed {headings.label(column)}.")
     names = [] if named(index) else name_columns(headings, quantity, column, len(columns))[:1]
-    headings.warn_of_unused([at for at in range(len(columns)) if at not in (column, *names)])
+    # The column was found by elimination, so the user has not chosen it over any other.
+    headings.chosen = {}
+    account_for(schema, headings, [at for at in range(len(columns)) if at not in (column, *names)])
     labels = as_names(headings.arrays[names[0]], kind) if names else index
     return Vector(headings.arrays[column], labels)
 

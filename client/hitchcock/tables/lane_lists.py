@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hitchcock.core.fixed_point import Integers
 from hitchcock.core.names import Names, as_name, positions
 from hitchcock.errors import InputError, warn
+from hitchcock.tables.account import is_ignored
 from hitchcock.tables.columns import (
     Columns,
     columns_of,
@@ -23,6 +24,8 @@ from hitchcock.tables.columns import (
 from hitchcock.tables.matching import candidates, holds_unknown_figures, match, minimum_column
 from hitchcock.tables.reading import DataHeadings, read
 from hitchcock.tables.schemas import CAPACITY_LIST, LANE_LIST, plain_heading
+from hitchcock.tables.unused import account_for
+from hitchcock.tables.vocabulary import concern
 
 # A table with more columns is not taken for lanes unless it is given as lanes.
 _MOST_COLUMNS = 32
@@ -173,8 +176,9 @@ def _by_heading(columns: Columns, given: Any) -> LaneColumns:
                 f"The lanes' fourth column, {headings.label(3)}, was taken as their capacity. "
                 "Name it 'capacity' if it is, and drop it if it is not."
             )
-    advice = "" if "capacity" in found else " A column of limits should be named 'capacity'."
-    headings.warn_of_unused(unused, advice)
+    if "capacity" not in found:
+        headings.advice = " A column of limits should be named 'capacity'."
+    account_for(LANE_LIST, headings, unused)
     cost_key = list(columns)[found["cost"]]
     for index, row in enumerate(given if isinstance(given, list | tuple) else ()):
         if isinstance(row, Mapping) and cost_key not in row:
@@ -187,6 +191,8 @@ def _by_heading(columns: Columns, given: Any) -> LaneColumns:
 def _has_fourth_value(headings: DataHeadings, found: Mapping[str, int]) -> bool:
     """Tell whether the rows are like the tuples of `from_lanes`, whose fourth is a capacity."""
     if len(headings.texts) != 4 or 3 in found.values() or not headings.texts[3]:
+        return False
+    if is_ignored(headings.texts[3]) or concern(headings.texts[3]) not in (None, "a limit"):
         return False
     if all(plain_heading(headings.texts[at]) == name for name, at in found.items()):
         return False

@@ -8,12 +8,12 @@ import numbers
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from hitchcock.core.names import as_name
 from hitchcock.errors import InputError, Option
 from hitchcock.tables import vocabulary
+from hitchcock.tables.account import current_account, is_ignored
 from hitchcock.tables.columns import is_empty
 from hitchcock.tables.numerals import UNLIMITED, is_number, is_word, rough
 from hitchcock.tables.schemas import QUANTITY_LISTS, Column, Meaning, Schema, plain_heading
@@ -27,9 +27,6 @@ Candidates = dict[str, list[int]]
 Choice = tuple[str, int]
 """A role, and a column that the user might choose for it."""
 
-# A heading with one of these words may state a limit or a cost.
-_CONSEQUENTIAL = {"min", "minimum", "max", "maximum", "cap", "capacity", "limit", "throughput"}
-_CONSEQUENTIAL |= {"supply", "demand", "shortage", "penalty", "cost", "costs"}
 _UNITS = {"mi": re.compile(r"\b(mi|miles?)\b"), "km": re.compile(r"\b(km|kilomet\w+)\b")}
 _MOST_POSITIONAL_COLUMNS = 4
 _LABELS = ("name", "id")
@@ -41,6 +38,8 @@ class Headings(ABC):
     texts: Sequence[str]
     chosen: Mapping[str, int]
     """The columns that the user has chosen, by role."""
+    is_shared: bool = False
+    """Whether the table is known to be read both for its supplies and for its demands."""
 
     @abstractmethod
     def cells(self, column: int) -> Iterable[Any]:
@@ -55,6 +54,18 @@ class Headings(ABC):
         options: Sequence[Option] = (),
     ) -> InputError:
         """Make an error about the table or one heading. Any choice or option may settle it."""
+
+    @property
+    @abstractmethod
+    def left_out(self) -> list[str]:
+        """The list of what the problem leaves out."""
+
+    @abstractmethod
+    def note_unused(self, columns: Sequence[int]) -> None:
+        """Tell the user of columns that were left out."""
+
+    def text(self, column: int) -> str:
+        return self.texts[column] if column < len(self.texts) else ""
 
     def label(self, column: int) -> str:
         """Name a column in a message."""
@@ -104,8 +115,6 @@ def match(
         _check_cost(headings, columns["cost"], unused)
     if "rate" in columns and schema.unit:
         _check_unit(headings, columns["rate"], schema.unit)
-    if schema.is_strict:
-        _check_unused(schema, headings, unused)
     return Matched(columns, unused)
 
 
@@ -131,17 +140,27 @@ def name_columns(headings: Headings, quantity: str, column: int, width: int) -> 
     headed = [at for role in roles for at in found.get(role, ()) if at in others]
     headed.sort(key=lambda at: at not in wordy)
     numbered = [at for at in others if at < column]
-    return list(dict.fromkeys(headed + wordy + numbered))
+    likeliest = dict.fromkeys(headed + wordy + numbered)
+    return sorted(likeliest, key=lambda at: bool(vocabulary.concern(headings.text(at))))
 
 
 def minimum_column(headings: Headings, unused: Iterable[int]) -> int | None:
     """Find a column of lanes' minimums above zero, which only a network can keep to."""
     for column in unused:
-        if vocabulary.is_minimum(headings.texts[column]):
-            figures = filter(_is_number, headings.cells(column))
-            if any(rough(cell) if isinstance(cell, str) else cell for cell in figures):
-                return column
+        text = headings.texts[column]
+        if (
+            vocabulary.is_minimum(text)
+            and not is_ignored(text)
+            and not is_all_zero(headings, column)
+        ):
+            return column
     return None
+
+
+def is_all_zero(headings: Headings, column: int) -> bool:
+    """Tell whether a column has no number other than 0."""
+    figures = filter(_is_number, headings.cells(column))
+    return not any(rough(cell) if isinstance(cell, str) else cell for cell in figures)
 
 
 def holds_figures(headings: Headings, column: int) -> bool:
@@ -161,7 +180,7 @@ def _meanings(
     schema: Schema, texts: Sequence[str], chosen: Mapping[str, int]
 ) -> dict[int, Meaning]:
     free = (at for at in range(len(texts)) if at not in chosen.values())
-    return {at: schema.meaning_of(texts[at]) for at in free}
+    return {at: schema.meaning_of(texts[at]) for at in free if not is_ignored(texts[at])}
 
 
 def _surest(meanings: Mapping[int, Meaning], chosen: Mapping[str, int]) -> Candidates:
@@ -197,6 +216,8 @@ def _share_out_ends(found: Candidates) -> None:
     for end in ENDS:
         if end not in found and found.get("end"):
             found[end] = [found["end"].pop(0)]
+    if found.keys().isdisjoint(ENDS) and found.keys() >= {"tail", "head"}:
+        found.update(source=found["tail"], destination=found["head"])
 
 
 def _settle_ends(
@@ -347,15 +368,17 @@ def _check_required(
 def _check_cost(headings: Headings, column: int, unused: list[int]) -> None:
     text = headings.texts[column]
     if vocabulary.is_per_distance(text) and any(map(vocabulary.is_distance, headings.texts)):
+        others = [at for at in unused if _is_whole_cost(headings.texts[at])]
         raise headings.error(
             f"{quoted(text)} is not the cost of a whole lane. Add a column headed Cost that "
             "multiplies it by the distance.",
             column,
-            [("cost", column)],
+            [("cost", at) for at in others or [column]],
         )
-    if vocabulary.heading_role(text) == ("cost", 1):
+    if vocabulary.heading_role(text) == ("cost", 1) and not current_account().is_lenient:
         # A distance or a time is the cost only if nothing else could be.
-        rivals = [at for at in unused if holds_unknown_figures(headings, at)]
+        counted = (at for at in unused if not is_ignored(headings.texts[at]))
+        rivals = [at for at in counted if holds_unknown_figures(headings, at)]
         if rivals:
             raise headings.error(
                 f"{headings.label(column)} and {headings.label(rivals[0])} could each be the cost. "
@@ -364,33 +387,17 @@ def _check_cost(headings: Headings, column: int, unused: list[int]) -> None:
             )
 
 
+def _is_whole_cost(text: str) -> bool:
+    role, sureness = vocabulary.heading_role(text)
+    return role == "cost" and sureness > 1 and not vocabulary.is_per_distance(text)
+
+
 def _check_unit(headings: Headings, column: int, unit: str) -> None:
     text = headings.texts[column]
     for other, pattern in _UNITS.items():
         if other != unit and pattern.search(text.lower().replace("_", " ")):
             fault = f"{quoted(text)} is per {other}, but distances are in {unit}."
             raise headings.error(fault, column, options=[Option("unit", other)])
-
-
-def _check_unused(schema: Schema, headings: Headings, unused: list[int]) -> None:
-    """Refuse a column that may be a limit or a cost, since a plan without it could be wrong."""
-    for column in unused:
-        text = headings.texts[column]
-        if not _may_matter(schema, text) or not holds_figures(headings, column):
-            continue
-        advice = f"Remove it, or give it one of these headings: {', '.join(schema.by_name)}."
-        if "fixed" in vocabulary.heading_terms(text):
-            advice = "Fixed costs need integer programming, which is not offered. Remove it."
-        headings.report(
-            headings.error(f"{quoted(text)} may be a limit or a cost. {advice}", column)
-        )
-
-
-def _may_matter(schema: Schema, text: str) -> bool:
-    heading = plain_heading(text)
-    is_misspelt = bool(get_close_matches(heading, schema.by_name, 1, 0.8))
-    is_limit = schema.meaning_of(text)[0] in ("minimum", "capacity")
-    return is_misspelt or is_limit or not _CONSEQUENTIAL.isdisjoint(heading.split("_"))
 
 
 def _is_number(cell: object) -> bool:

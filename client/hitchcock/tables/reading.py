@@ -14,6 +14,7 @@ from hitchcock.core.floats import Floats
 from hitchcock.core.names import Names, Place, as_name, as_names, listing
 from hitchcock.core.scaling import Role, Scaled, rescale, scale
 from hitchcock.errors import InputError, Message, Option, warn
+from hitchcock.tables.account import current_account
 from hitchcock.tables.columns import (
     Columns,
     columns_of,
@@ -28,6 +29,7 @@ from hitchcock.tables.columns import (
 from hitchcock.tables.faults import Faults, Locate, by_position
 from hitchcock.tables.matching import ENDS, Choice, Headings, match
 from hitchcock.tables.schemas import Column, Schema
+from hitchcock.tables.unused import account_for
 
 
 class Table(NamedTuple):
@@ -49,6 +51,8 @@ class DataHeadings(Headings):
         self.texts = [str(heading).strip() for heading in columns]
         self.arrays = list(columns.values())
         self.chosen: dict[str, int] = {}
+        self.advice = ""
+        """What to add to a warning of unused columns."""
 
     def cells(self, column: int) -> Iterable[Any]:
         return self.arrays[column]
@@ -62,14 +66,18 @@ class DataHeadings(Headings):
     ) -> InputError:
         about = f"The table of {self.noun} has the columns {listing(self._labels(None), 12)}: "
         if not options:
-            return InputError(about + fault)
+            return InputError(Message(about, fault))
         ways = [part for option in options for part in (" or ", option)]
         return InputError(Message(about, fault, " To read it as it is, pass ", *ways[1:], "."))
 
-    def warn_of_unused(self, unused: Sequence[int], advice: str = "") -> None:
-        if unused:
-            labels = listing(self._labels(unused))
-            warn(f"In the table of {self.noun}, {labels} went unused.{advice}")
+    @property
+    def left_out(self) -> list[str]:
+        return current_account().left_out
+
+    def note_unused(self, columns: Sequence[int]) -> None:
+        if columns:
+            labels = listing(self._labels(columns))
+            warn(f"In the table of {self.noun}, {labels} went unused.{self.advice}")
 
     def _labels(self, columns: Iterable[int] | None) -> list[str]:
         return [self.label(at) for at in (range(len(self.texts)) if columns is None else columns)]
@@ -95,7 +103,7 @@ def read(schema: Schema, data: Any, known_names: Callable[[], Collection[str]] =
         is_labelled = is_text(headings.arrays[0])
         headings.chosen = {"name": 0} if is_labelled else {}
     matched = match(schema, headings, known_names)
-    headings.warn_of_unused([at for at in matched.unused if at >= len(index)])
+    account_for(schema, headings, [at for at in matched.unused if at >= len(index)])
     arrays = {name: headings.arrays[at] for name, at in matched.columns.items()}
     return Table(arrays, by_position(schema.noun))
 

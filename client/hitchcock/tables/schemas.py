@@ -57,8 +57,8 @@ class Schema:
     vocabulary: Callable[[str], Meaning]
     is_positional: bool = False
     """Whether the columns under unknown headings are taken to be in the schema's order."""
-    is_strict: bool = False
-    """Whether a column that is left over is refused if it may be a limit or a cost."""
+    other_side: tuple[str, ...] = ()
+    """Where one table has both sides: the other side's quantity, and its further columns."""
     unit: str = ""
     """The unit of distance in which its rates must be."""
 
@@ -154,7 +154,6 @@ PLACES = Schema(
         _LONGITUDE,
     ),
     vocabulary.place_role,
-    is_strict=True,
 )
 
 _SOURCE = Column("source", "where the lane starts", is_required=True)
@@ -188,7 +187,6 @@ LANES = Schema(
         _CAPACITY,
     ),
     vocabulary.network_lane_role,
-    is_strict=True,
 )
 
 LANE_LIST = Schema(
@@ -206,13 +204,17 @@ CAPACITY_LIST = Schema(
 LANES_WITH_QUANTITIES = LANES.plus(_SUPPLY, _DEMAND)
 LANE_LIST_WITH_QUANTITIES = LANE_LIST.plus(_SUPPLY, _DEMAND)
 
+FURTHER_COLUMNS = {"supply": ("min_supply", "unit_cost"), "demand": ("max_demand", "shortage_cost")}
+"""The columns of a network's places that may stand beside a list of supplies or of demands."""
+
 QUANTITY_LISTS = {
     column.name: Schema(
         column.name,
         (replace(column, is_required=True, stand_ins=("capacity", "quantity")),),
         vocabulary.heading_role,
+        other_side=(other, *FURTHER_COLUMNS[other]),
     )
-    for column in (_SUPPLY, _DEMAND)
+    for column, other in ((_SUPPLY, "demand"), (_DEMAND, "supply"))
 }
 """A list of supplies or of demands. See `matching.name_columns` for the names beside them."""
 
@@ -230,14 +232,18 @@ def located_schema(quantity: str, unit: str | None) -> Schema:
     columns = [_NAME, _ID, *(replace(axis, is_required=True) for axis in axes)]
     if quantity == "supply":
         noun = "sources"
+        other_side: tuple[str, ...] = ("demand",)
         columns += [
             replace(_SUPPLY, is_required=True, stand_ins=("capacity", "quantity")),
             *_TARIFF,
         ]
     else:
         noun = "destinations"
+        other_side = ("supply", "rate", "base_cost")
         columns.append(replace(_DEMAND, is_required=True, stand_ins=("quantity",)))
-    return Schema(noun, tuple(columns), vocabulary.place_role, unit=unit or "")
+    return Schema(
+        noun, tuple(columns), vocabulary.place_role, other_side=other_side, unit=unit or ""
+    )
 
 
 ANY_PLACES = PLACES.plus(_ID, _X, _Y, *_TARIFF)

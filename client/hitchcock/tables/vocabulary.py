@@ -56,10 +56,12 @@ _AVERAGE = _words("average avg mean")
 # Beside a role's own word, these make a heading mean something else, as in Valid from, Fill rate,
 # Safety stock and Max transit days.
 _NO_ROLE = _words("valid effective date")
-_NO_COST = _words("fill tax vat exchange defect fixed selling")
+_NO_COST = _words("fill tax vat exchange defect fixed setup selling")
 _NO_QUANTITY = _DISTANCE | _words(
     "time day hour min minimum safety transit speed height truck vehicle trailer"
 )
+# These head a lane's ends only where nothing else does, as Start and End may also be dates.
+_ARC_ENDS = {"start": "tail", "tail": "tail", "end": "head", "head": "head"}
 _HAULAGE = _words("shipping transport transportation haulage delivery")
 _VOCABULARY = _FILLER | _COST | _COST_AT_A_PINCH | _SUPPLY | _DEMAND | _IDENTIFIER
 _PER = re.compile(r"(?:/|(?<![^\W_])per(?![^\W_]))[ _]*([^\W\d_]+)", re.IGNORECASE)
@@ -74,7 +76,7 @@ def heading_terms(heading: str) -> frozenset[str]:
 def _phrase(heading: str) -> tuple[str, ...]:
     """A heading's words: singular, lower case, with no accents and no units in brackets."""
     text = re.sub(r"\(.*?\)|\[.*?\]", " ", unicodedata.normalize("NFKD", heading[:80]))
-    text = re.sub(r"(?i)on[ _-]hand", "onhand", text)
+    text = _spaced(re.sub(r"(?i)on[ _-]hand", "onhand", text))
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     terms: list[str] = []
     for word in re.findall(r"[^\W\d_]+|\d+", text):
@@ -82,6 +84,11 @@ def _phrase(heading: str) -> tuple[str, ...]:
         known = _singular(word) in _VOCABULARY
         terms += [word] if known else re.sub(r"(?<=[a-z])(?=[A-Z])", " ", word).split()
     return tuple(map(_singular, terms))
+
+
+def _spaced(heading: str) -> str:
+    """Part the words of a heading such as costperkm."""
+    return re.sub(r"(?i)(cost|rate|price)per(?=[a-z])", r"\1 per ", heading)
 
 
 def _singular(word: str) -> str:
@@ -119,6 +126,8 @@ def heading_role(cell: str) -> tuple[str, int]:
     terms = frozenset(phrase)
     if terms & _NO_ROLE:
         return "", 0
+    if len(rest := terms - {"node"}) == 1 and min(rest) in _ARC_ENDS:
+        return _ARC_ENDS[min(rest)], 1
     if _is_about_a_name(phrase):
         ends = {"supply": ("source", 2), "demand": ("destination", 2)}
         return ("", 0) if terms & _COST else ends.get(phrase[0], _end_role(terms))
@@ -183,7 +192,7 @@ def is_distance(heading: str) -> bool:
 
 
 def is_per_distance(heading: str) -> bool:
-    return any(_singular(unit) in _DISTANCE for unit in _PER.findall(heading))
+    return any(_singular(unit) in _DISTANCE for unit in _PER.findall(_spaced(heading)))
 
 
 def is_corner(cell: str) -> bool:
@@ -269,6 +278,53 @@ def network_lane_role(heading: str) -> tuple[str, int]:
     if terms & _CARRIERS and terms <= _CARRIERS | {"name", "id"}:
         return "carrier", 3 if "carrier" in terms else 2
     return heading_role(heading)
+
+
+_MONEY = _COST | _words(
+    "penalty penalties fee fees toll tolls charge charges surcharge surcharges tax taxes duty "
+    "revenue expense expenses rent discount rebate fixed setup handling"
+)
+_FURTHER_COSTS = (_MONEY - _COST) | _words("production shortage holding storage opening")
+_NO_MONEY = _words("fill exchange defect")
+_LIMITS = (_CAPACITY | _SUPPLY | _DEMAND | _LEAST) | _words(
+    "throughput shortage quota storage budget"
+)
+_PRODUCTS = _words("product products sku item commodity material article goods produkt produit")
+_PERIODS = _words("period periods month week year quarter season day date periode monat woche")
+_DURATION = re.compile(r"(?i)(?:day|week|month|year)s")
+_ABOUT_A_KEY = _IDENTIFIER | _words("type group delivery planning ship due time")
+# These count even at the end of a longer word, as in fixedcost.
+_ENDINGS = {"cost": "a cost", "costs": "a cost", "price": "a cost", "capacity": "a limit"}
+_NET = ({"net", "supply"}, {"net", "demand"})
+
+BY_PRODUCT, BY_PERIOD = "a split by product", "a split by period"
+
+
+def concern(heading: str) -> str | None:
+    """What a heading or a title suggests that no plan should lose, in words such as "a cost"."""
+    phrase = _phrase(heading)
+    terms = frozenset(phrase)
+    for words, what in ((_PRODUCTS, BY_PRODUCT), (_PERIODS, BY_PERIOD)):
+        if terms & words and terms <= words | _ABOUT_A_KEY and not _DURATION.search(heading):
+            return what
+    if not phrase or _is_about_a_name(phrase) or terms & _NO_ROLE or phrase[0] in _NO_MONEY:
+        return None
+    if terms & _MONEY or any(map(CURRENCY.fullmatch, re.split(r"[\s()\[\]/]+", heading[:80]))):
+        return "a cost"
+    if terms & _LIMITS:
+        return "a limit"
+    return next((what for end, what in _ENDINGS.items() if phrase[-1].endswith(end)), None)
+
+
+def is_further_cost(title: str) -> bool:
+    """True for Fixed costs and Handling fees, which come on top of the routes' costs."""
+    return concern(title) == "a cost" and bool(heading_terms(title) & _FURTHER_COSTS)
+
+
+def is_signed_quantity(heading: str) -> bool:
+    """Whether one column gives both supplies and demands, which their signs tell apart."""
+    terms = heading_terms(heading)
+    return bool(terms & _SUPPLY and terms & _DEMAND) or terms in _NET
 
 
 def positions_of(names: Sequence[str], among: Sequence[str]) -> list[int]:

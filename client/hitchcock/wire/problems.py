@@ -19,8 +19,7 @@ from hitchcock.core.envelope import (
 from hitchcock.core.fixed_point import spell
 from hitchcock.errors import InputError
 from hitchcock.kinds import TRANSPORTATION, kind_of
-from hitchcock.options import ProblemOptions
-from hitchcock.problem import Problem, model_of, problem_of
+from hitchcock.problem import Problem, build_problem, model_of, problem_of
 from hitchcock.tables.schemas import plain_heading
 
 # How alike an unknown key and a known one must be, by difflib's ratio, to count as a slip.
@@ -28,13 +27,22 @@ _NEAR_MISS = 0.77
 
 # A slip for one of these cannot change an optimum: it loses only names, or is refused for what is
 # then missing. And a map may well have a `source` or a `lane` of its own.
-_HARMLESS_KEYS = {"version", "sources", "destinations", "costs", "lanes"}
+_HARMLESS_KEYS = {"version", "sources", "destinations", "costs", "lanes", "ignore"}
 
 
 def encode_problem(problem: Problem) -> bytes:
     """Write the whole problem. Equal problems give equal bytes."""
     model = model_of(problem)
-    data: bytes = msgpack.packb(kind_of(model).pack(model))
+    data: bytes = msgpack.packb(kind_of(model).pack(model) | _packed_left_out(problem))
+    return data
+
+
+def encode_identity(problem: Problem) -> bytes:
+    """Write only what decides the plan. Every release gives the same bytes for that."""
+    model = model_of(problem)
+    fields = kind_of(model).pack(model)
+    fields.pop("dormant", None)
+    data: bytes = msgpack.packb(fields)
     return data
 
 
@@ -76,7 +84,7 @@ def encode_parts(problem: Problem) -> tuple[bytes, SharedTable | None]:
     """
     model = model_of(problem)
     head, table = kind_of(model).pack_parts(model)
-    return msgpack.packb(head), table
+    return msgpack.packb(head | _packed_left_out(problem)), table
 
 
 def table_digest(head: Buffer) -> str | None:
@@ -102,7 +110,7 @@ def decode_parts(head: Buffer, table: DecodedTable | None) -> Problem:
         cause = "missing" if table is None else "damaged, or belongs to another problem"
         raise InputError(f"The problem's cost table is {cause}. Submit the problem again.")
     kind, content = table.content
-    return problem_of(kind.unpack_parts(fields, content))
+    return problem_of(kind.unpack_parts(fields, content), _read_left_out(fields))
 
 
 def problem_to_map(problem: Problem) -> dict[str, Any]:
@@ -136,14 +144,24 @@ def _json(value: Any) -> str:
 def _from_map(fields: Mapping[str, Any]) -> Problem:
     kind = kind_of(fields)
     if kind.is_packed(fields):
-        return problem_of(kind.unpack(fields))
+        return problem_of(kind.unpack(fields), _read_left_out(fields))
     known = known_keys(fields)
     for key in (*TRANSPORTATION.tables, *TRANSPORTATION.options):
         if key not in known and _is_set(fields.get(key)):
             tables = " and ".join(map(repr, kind.tables))
             raise InputError(f"A problem with the tables {tables} cannot have {key!r}.")
-    options = ProblemOptions.among({name: fields.get(name) for name in kind.options})
-    return problem_of(kind.build(fields, options))
+    return build_problem(kind, fields)
+
+
+def _packed_left_out(problem: Problem) -> dict[str, Any]:
+    return {"left_out": problem.left_out} if problem.left_out else {}
+
+
+def _read_left_out(fields: Mapping[str, Any]) -> tuple[str, ...]:
+    left_out = fields.get("left_out", ())
+    if not isinstance(left_out, list | tuple) or not all(type(each) is str for each in left_out):
+        raise InputError("The problem's 'left_out' must be a list of text.")
+    return tuple(left_out)
 
 
 def _refuse_near_misses(fields: Mapping[str, Any], other_keys: Collection[str]) -> None:

@@ -36,3 +36,12 @@ def test_an_offer_can_be_typed_as_it_stands():
     Path("bare.txt").write_text("60 40\n20 35 45\n12 7 9\n5 14 6\n")
     (offer,) = offers(hitchcock("solve", "bare.txt").err.strip())
     assert solved("bare.txt", *offer)["total_cost"] == 690
+
+
+def test_columns_are_left_out_only_when_the_user_says_so():
+    Path("rents.csv").write_text(",York,Supply,Rent,Toll\nHull,4,6,90,1\nDemand,6,,,\n")
+    refused = hitchcock("solve", "rents.csv", "--ignore", "Toll")
+    assert refused.status != 0
+    assert "pass --ignore Rent" in refused.err
+    result = solved("rents.csv", "--ignore", "Rent", "--ignore", "Toll")
+    assert (result["total_cost"], len(result["left_out"])) == (24, 2)

@@ -105,6 +105,19 @@ def test_uploaded_files_are_read_with_their_options(http):
     assert "network.csv" in http.post("/v1/jobs", files=files).json()["notes"][0]
 
 
+def test_a_reply_says_what_was_left_out(http):
+    files = {"file": ("a.csv", ",York,Supply,Rent,Toll\nHull,4,6,90,1\nDemand,6,,,\n")}
+    assert "'Rent' may be a cost" in refusal(http.post("/v1/jobs", files=files), 422)
+    assert len(solve(http, files=files, data={"ignore": ["Rent", "Toll"]})["left_out"]) == 2
+
+    body = LOCATIONS | {"sources": [LOCATIONS["sources"][0] | {"rent": 5}]}
+    assert "'rent' may be a cost" in refusal(http.post("/v1/jobs", json=body), 422)
+    body["ignore"] = ["rent"]
+    assert "'rent' went unused" in http.post("/v1/jobs", json=body).json()["notes"][0]
+    left_out = solve(http, json=body)["left_out"]
+    assert left_out == ["the column 'rent' of the sources, which may be a cost"]
+
+
 def test_two_uploaded_tables_of_places_give_a_map(http):
     files = {"file": "warehouses.csv", "destinations": "towns.csv"}
     files = {part: (name, (EXAMPLES / name).read_bytes()) for part, name in files.items()}

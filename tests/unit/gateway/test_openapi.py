@@ -35,7 +35,7 @@ def test_a_result_fits_its_schema_and_has_no_other_keys(components, name):
 
 def test_the_schema_has_just_the_fields_of_a_network_result(components):
     described = components["schemas"]["Result"]["properties"]
-    assert described.keys() == solve(PROBLEMS["a network"]).to_dict().keys()
+    assert described.keys() == {*solve(PROBLEMS["a network"]).to_dict(), "left_out"}
     assert "carrier" in components["schemas"]["Shipment"]["properties"]
 
 

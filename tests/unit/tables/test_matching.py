@@ -47,9 +47,11 @@ def test_orders_are_the_demand(table):
 
 @either_way
 def test_a_column_under_its_own_name_goes_before_a_synonym(table):
-    places = table("name,supply,demand,Orders\nA,9,,\nB,,5,7\n")
+    places = "name,supply,demand,Orders\nA,9,,\nB,,5,7\n"
+    with pytest.raises(InputError, match="'Orders' may be a limit"):
+        Problem.from_network(table(places), table(LANE))
     with pytest.warns(UserWarning, match="Orders"):
-        assert Problem.from_network(places, table(LANE)).demand == (5,)
+        assert Problem.from_network(table(places), table(LANE), ignore="Orders").demand == (5,)
 
 
 @either_way

@@ -1,5 +1,6 @@
 """One attempt at a job, from its claim to its commit."""
 
+import json
 import logging
 import os
 import secrets
@@ -18,6 +19,7 @@ from hitchcock.store.fleet.counters import Increments
 from hitchcock.store.jobs import attempts
 from hitchcock.store.jobs.attempts import Cause, Claim, Fatal, MustRunAlone
 from hitchcock.store.jobs.payloads import Damaged, Transfer
+from hitchcock.store.schedules import history
 from hitchcock_worker.jobs.events import log_event, log_new_state
 from hitchcock_worker.jobs.inputs import Inputs
 from hitchcock_worker.jobs.lease import Lease, Lost, OutOfGrace, watch_grace
@@ -105,10 +107,17 @@ class Attempt:
         )
 
     def _solve(self, inputs: Inputs) -> list[Result]:
-        if "automation" not in inputs.record:
-            return solve_job(inputs, self._lease.watch)
-        run = ScheduledRun(self._store, self._job_id, self._owner, inputs.record, self._persist)
-        return [run.solve(inputs, self._lease.watch)]
+        job = self._store, self._job_id, self._owner
+        if "automation" in inputs.record:
+            run = ScheduledRun(*job, inputs.record, self._persist)
+            results = [run.solve(inputs, self._lease.watch)]
+        else:
+            results = solve_job(inputs, self._lease.watch)
+        if "schedule" in inputs.record and results[0].left_out:
+            self._persist(
+                partial(history.note, *job, {"left_out": json.dumps(results[0].left_out)})
+            )
+        return results
 
     def _persist(self, step: Callable[[], T]) -> T:
         """Run a step, and again through an outage, until the job is lost or the worker stops.

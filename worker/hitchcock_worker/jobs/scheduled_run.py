@@ -22,6 +22,7 @@ from hitchcock.store.schedules import history, paths, problems
 from hitchcock.store.schedules.automation import Automation
 from hitchcock.store.schedules.problems import StoredProblem
 from hitchcock.store.schedules.timetable import to_datetime, to_instant
+from hitchcock.tables.account import keeping_account
 from hitchcock_worker.jobs.events import log_event
 from hitchcock_worker.jobs.inputs import Inputs
 from hitchcock_worker.jobs.lease import Lost, watch_grace
@@ -121,7 +122,9 @@ class ScheduledRun:
         options = {**self._automation.read_options, "open_file": self._files.open, "on_note": tell}
         change = partial(read_problem, name=name, paths=inputs, options=options)
         amend = partial(problems.amend, self._store, name, change, only_if_different=True)
-        amended: tuple[StoredProblem, Problem] = self._persist(amend)
+        # A schedule of an earlier release must not start to fail. Its runs list what it leaves out.
+        with keeping_account(lenient="strict_reading" not in self._facts):
+            amended: tuple[StoredProblem, Problem] = self._persist(amend)
         stored, problem = amended
         self._note(problem_version=stored.version)
         job = self._store, self._job_id, self._owner

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from hitchcock.core.lazy import from_packed, held_fields, packed_of
 from hitchcock.kinds import LOCATIONS, NETWORK, TRANSPORTATION, kind_of
 from hitchcock.options import JobOptions
 from hitchcock.problem import Problem, model_of
@@ -37,7 +38,18 @@ def solve_watched(
     problem: Problem, *, start_from: Result | None = None, watch: Watch | None = None, **limits: Any
 ) -> Result:
     """Solve as `solve` does, and call `watch` about every 50 ms."""
-    options, model = JobOptions.among(limits), model_of(problem)
+    result = _solve(problem, JobOptions.among(limits), start_from, watch)
+    if not problem.left_out:
+        return result
+    # `dataclasses.replace` would turn every array of the result into objects.
+    fields = held_fields(result) | {"left_out": problem.left_out}
+    return from_packed(Result, fields, packed_of(result))
+
+
+def _solve(
+    problem: Problem, options: JobOptions, start_from: Result | None, watch: Watch | None
+) -> Result:
+    model = model_of(problem)
     # H03ABF makes its entry checks in this order.
     if model.fault:
         return Result(Status.INVALID_PROBLEM, model.fault)

@@ -162,6 +162,7 @@ def _run_row(run: "Run[Job]", schedule: "Schedule") -> tuple[object, ...]:
         run.reason,
         run.delivered and f"wrote {', '.join(run.delivered)}",
         run.delivery_error and f"NOT WRITTEN: {run.delivery_error}",
+        run.left_out and f"LEFT OUT: {'; '.join(run.left_out)}",
     ]
     return (
         local(run.due, schedule),

@@ -19,7 +19,7 @@ from typing import Any, Unpack
 from hitchcock.files.readers.assembly.problems import read_problem
 from hitchcock.files.readers.assembly.updates import Update, with_costs, with_given_quantities
 from hitchcock.options import DistanceKeywords
-from hitchcock.problem import Problem
+from hitchcock.problem import Problem, leaving_out
 from hitchcock.sheets.finder import Finder, only_grid
 from hitchcock.sheets.formats.inputs import Input, Loader, OpenFile
 from hitchcock.sheets.hints import Hints, hints_of
@@ -48,6 +48,7 @@ def read(
     normalize: bool = False,
     decimals: int | None = None,
     cost_decimals: int | None = None,
+    ignore: str | Sequence[str] = (),
     sheet: str | int | None = None,
     cells: str | None = None,
     layout: str | None = None,
@@ -72,6 +73,8 @@ def read(
         places: The table of a network's places, whose lanes are in `path`.
         destinations: A table of destinations with coordinates, whose sources are in `path`.
         maximize, allow_unbalanced, normalize, decimals, cost_decimals: As for `Problem`.
+        ignore: Columns, tables and sheets to leave out, by heading, title or name. Without this,
+            one that cannot be used is refused if it may be a cost, a limit, a product or a period.
         sheet, cells: The sheet to read, by name or position from 1, and the range to read in it.
         layout: "tableau", "lanes", "network", "counts" or "h03abf".
         names, demand_row: Which places a tableau names, as in "both", and the row of its demands.
@@ -137,7 +140,9 @@ def read_update(
             loader, hints, log, None if costs is None else loader.open(costs, hints, log)
         )
         changed = problem if costs is None else with_costs(problem, name, finder)
-        return with_given_quantities(changed, name, finder)
+        changed = with_given_quantities(changed, name, finder)
+        finder.account_for_the_rest()
+        return leaving_out(changed, log.left_out)
 
     new = read_or_advise(reader, hints, loader, on_note)
     supply = None if hints.supply is None else list(new.supply)

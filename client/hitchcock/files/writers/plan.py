@@ -176,6 +176,11 @@ class Plan:
             message = message.replace(str(advice), for_command_line(Message(advice)))
         return message
 
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """A worker of the previous release does not copy this from the problem to its result."""
+        return self.result.left_out or (self.problem.left_out if self.problem else ())
+
     def source(self, place: Place) -> str:
         return self.view.source_name(place)
 

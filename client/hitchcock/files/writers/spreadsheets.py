@@ -62,6 +62,7 @@ def to_xlsx(plan: Plan) -> bytes:
         ("Status", plan.status),
         *plan.facts(),
         ("Message", plan.message),
+        *(("Left out", each) for each in plan.left_out),
         *(item for item in about.items() if item[1]),
     ]
     sheets: dict[str, NamedTable] = {

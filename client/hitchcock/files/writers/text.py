@@ -37,7 +37,8 @@ def _facts(plan: Plan) -> list[str]:
     status = plan.status + (f" (status {result.ifail})" if result.ifail else "")
     facts = [f"{label}: {spell(value)}" for label, value in plan.facts()]
     message = [printable(plan.message)] if result.ifail else []
-    return [f"Status: {status}", *facts, *message]
+    left_out = [printable(f"Left out: {each}") for each in plan.left_out]
+    return [f"Status: {status}", *facts, *message, *left_out]
 
 
 def _shipments(plan: Plan, summarise: bool) -> list[str]:

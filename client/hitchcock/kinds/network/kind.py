@@ -27,7 +27,7 @@ class NetworkKind(Kind[Network]):
     name = "network"
     noun = "network"
     tables: ClassVar[Mapping[str, Schema | None]] = {"places": PLACES, "lanes": LANES}
-    options = ("maximize", *ROUNDING_OPTIONS)
+    options = ("maximize", *ROUNDING_OPTIONS, "ignore")
     needless_options: ClassVar[Mapping[str, str]] = {
         "allow_unbalanced": (
             "supply may be left unused, and demand unmet where it has a shortage_cost"

@@ -52,6 +52,7 @@ class TransportationKind(Kind[Transportation]):
         "allow_unbalanced",
         "normalize",
         *ROUNDING_OPTIONS,
+        "ignore",
     )
     result_fields = COMMON_FIELDS
 
@@ -149,7 +150,7 @@ class LocationsKind(TransportationKind):
             *located_schema("demand", None).columns
         ),
     }
-    options = ("allow_unbalanced", *DISTANCE_OPTIONS)
+    options = ("allow_unbalanced", *DISTANCE_OPTIONS, "ignore")
 
     def has_model(self, model: object) -> bool:
         return isinstance(model, Transportation) and locations_in(model.routes) is not None

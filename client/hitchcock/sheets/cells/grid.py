@@ -136,6 +136,11 @@ class Grid:
     def note(self, *parts: Part) -> None:
         self.log.notes.append(Message(f"{self.name}: ", *parts))
 
+    def leave_out(self, what: str) -> None:
+        """Note something that the user's own choice, or the state of the file, sets aside."""
+        self.note(f"did not use {what}")
+        self.log.left_out.append(what)
+
     def note_skipped(self, rows: Iterable[int]) -> None:
         if skipped := sorted(rows):
             shown = [f"{self.row_name(row)} ({self._opening(row)})" for row in skipped[:3]]

@@ -2,7 +2,6 @@
 
 import io
 import re
-from collections.abc import Collection
 from typing import Any
 
 from python_calamine import (
@@ -20,6 +19,7 @@ from hitchcock.sheets.formats.archive import inspect_archive
 from hitchcock.sheets.formats.merges import spread_merges
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log
+from hitchcock.tables.account import is_ignored
 from hitchcock.tables.vocabulary import name_key
 from hitchcock.text import listed
 
@@ -34,12 +34,13 @@ class Workbook:
         self._merges = archive.merges
         self.solver_parts = archive.solver_parts
         self.far_cells = archive.far_cells
+        unread = ["its Solver model, which can be read only from XLSX"] * archive.has_unread_model
         for cells in filter(None, self.far_cells.values()):
-            log.notes.append(
-                f"{name}: did not use the stray cell{'s' * (len(cells) > 1)} {listed(cells)}, far from the rest"
+            unread.append(
+                f"the stray cell{'s' * (len(cells) > 1)} {listed(cells)}, far from the rest"
             )
-        if archive.has_unread_model:
-            log.notes.append(f"{name}: did not use its Solver model; for that, save it as XLSX")
+        log.notes += [f"{name}: did not use {what}" for what in unread]
+        log.left_out += unread
         try:
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(archive.data))
         except CalamineError as error:
@@ -62,16 +63,12 @@ class Workbook:
         return self.grid(sheet)
 
     def filled(self) -> list[Grid]:
-        """The sheets that might hold a problem: not hidden, empty or one of Solver's reports."""
-        grids = [grid for grid in map(self.grid, self._visible) if grid.rows]
+        """The sheets that might hold a problem: not hidden, ignored, empty or Solver's reports."""
+        wanted = (sheet for sheet in self._visible if not is_ignored(sheet))
+        grids = [grid for grid in map(self.grid, wanted) if grid.rows]
         if not grids:
             raise InputError(f"{self.name}: it is empty.")
         return [grid for grid in grids if not _REPORT.search(" ".join(grid.rows[0][:3]))] or grids
-
-    def note_unused(self, used: Collection[str]) -> None:
-        if spare := [repr(s) for s in self._visible if s not in used and self.grid(s).rows]:
-            plural = "s" * (len(spare) > 1)
-            self._log.notes.append(f"{self.name}: did not use the sheet{plural} {listed(spare)}")
 
     def grid(self, sheet: str) -> Grid:
         if sheet not in self._grids:

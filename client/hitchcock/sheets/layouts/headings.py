@@ -15,6 +15,7 @@ from hitchcock.tables.matching import Candidates, Choice, Headings, Matched, can
 from hitchcock.tables.numerals import UNLIMITED, is_number
 from hitchcock.tables.reading import Table
 from hitchcock.tables.schemas import Column, Schema
+from hitchcock.tables.unused import account_for
 from hitchcock.tables.vocabulary import heading_role
 from hitchcock.text import quoted
 
@@ -33,6 +34,7 @@ class Header(Headings):
     """What the headings suggest, by which a table is recognised before it is matched."""
     rows: Sequence[int] | None = None
     """The rows of its cells, if they are not all those below it."""
+    is_shared: bool = False
 
     def __post_init__(self) -> None:
         self.texts = self.grid.rows[self.row] if self.row >= 0 else []
@@ -40,6 +42,13 @@ class Header(Headings):
     def cells(self, column: int) -> Iterator[str]:
         rows = range(self.row + 1, len(self.grid.rows)) if self.rows is None else self.rows
         return (self.grid.cell(row, column) for row in rows)
+
+    @property
+    def left_out(self) -> list[str]:
+        return self.grid.log.left_out
+
+    def note_unused(self, columns: Sequence[int]) -> None:
+        self.grid.note_unused(columns, self.row if self.row >= 0 else None)
 
     def label(self, column: int) -> str:
         return f"{quoted(self.texts[column])} in {self.grid.address(self.row, column)}"
@@ -98,26 +107,20 @@ def no_such_column(grid: Grid, role: str, wanted: str) -> Refusal:
 _EMPTY = frozenset({"", "-", "\u2013", "\u2014", "n/a", "na", "null", "none"})
 
 
-def read_columns(
-    schema: Schema,
-    header: Header,
-    rows: list[int],
-    matched: Matched,
-    *,
-    elsewhere: Collection[int] = (),
-) -> Table:
-    """The columns in `elsewhere` are read by another call, so they are not noted as unused."""
+def read_columns(schema: Schema, header: Header, rows: list[int], matched: Matched) -> Table:
+    """Read the columns that were matched, and account for the others."""
     grid, (columns, unused) = header.grid, matched
     if not rows:
         raise grid.error("there are headings, but no rows under them.")
-    grid.note_unused([column for column in unused if column not in elsewhere], header.row)
+    account_for(schema, replace(header, rows=rows), unused)
     for role in ("latitude", "longitude"):
         if grid.mark is None and role in columns:
             # Degrees never run to thousands, so 51.507 shows the decimal mark.
             text = "".join(grid.column(columns[role], rows))
             grid.mark = next((mark for mark in ".," if mark in text), None)
     arrays = {
-        role: _column(grid, rows, column, schema.by_name[role]) for role, column in columns.items()
+        role: read_column(grid, rows, column, schema.by_name[role])
+        for role, column in columns.items()
     }
 
     def locate(index: int, role: str) -> str:
@@ -139,7 +142,7 @@ def check_lengths(header: Header, rows: list[int]) -> None:
             )
 
 
-def _column(grid: Grid, rows: list[int], column: int, about: Column) -> Array:
+def read_column(grid: Grid, rows: list[int], column: int, about: Column) -> Array:
     role = about.name
     if not about.holds_figures:
         return np.array(grid.column(column, rows), object)

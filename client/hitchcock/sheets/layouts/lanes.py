@@ -14,7 +14,7 @@ from hitchcock.sheets.hints import LANE_ROLES, ROLES, Hints
 from hitchcock.sheets.layouts.headings import Header, possible_headers
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
 from hitchcock.sheets.log import Offer, option
-from hitchcock.tables.matching import ENDS, match, minimum_column
+from hitchcock.tables.matching import ENDS, match
 from hitchcock.tables.numerals import is_figure, is_number, is_word
 from hitchcock.tables.schemas import (
     CAPACITY_LIST,
@@ -23,8 +23,10 @@ from hitchcock.tables.schemas import (
     LANES,
     Schema,
 )
+from hitchcock.tables.unused import account_for
 from hitchcock.tables.vocabulary import (
     CURRENCY,
+    heading_role,
     is_profit,
     label_role,
     loose_key,
@@ -111,7 +113,8 @@ _NO_PLACE = frozenset({"", "Total", "TOTAL", "total"})
 
 def read_lanes(header: Header, kind: FigureKind = COST) -> ParsedCosts:
     grid = header.grid
-    columns, unused = match(LANE_LIST_WITH_QUANTITIES if kind is COST else CAPACITY_LIST, header)
+    schema = LANE_LIST_WITH_QUANTITIES if kind is COST else CAPACITY_LIST
+    columns, unused = match(schema, header)
     fill_down(header, columns, kind.noun)
     rows = lane_rows(header, columns, kind.noun)
     sources, source_of = _side(header, rows, columns, "source", "supply")
@@ -121,6 +124,7 @@ def read_lanes(header: Header, kind: FigureKind = COST) -> ParsedCosts:
     lanes = np.array(rows)[whole].tolist()
     if not lanes:
         raise grid.error("there are headings, but no lanes under them.")
+    account_for(schema, replace(header, rows=lanes), unused)
     _refuse_repeats(grid, lanes, ends[0] * destinations.count + ends[1], columns)
     values = read_figures(grid, lanes, [columns[kind.noun]], kind)[:, 0]
     layout = f"a lane list with {kind.noun} from {header.origin(columns[kind.noun])}"
@@ -131,13 +135,25 @@ def read_lanes(header: Header, kind: FigureKind = COST) -> ParsedCosts:
     if header.row >= 0:
         _note_other_columns(table, replace(header, rows=lanes), unused)
         table.profits = is_profit(grid.cell(header.row, columns[kind.noun]))
+        table.not_money = not_money(header, columns[kind.noun])
     return table
+
+
+def not_money(header: Header, cost: int) -> InputError | None:
+    """If the costs are distances or times, make the error for adding money to them."""
+    text = header.text(cost)
+    if "cost" in header.chosen or heading_role(text) != ("cost", 1):
+        return None
+    return header.error(
+        f"{quoted(text)} is not money, but the places' costs would be added to it. Add a column "
+        "headed Cost that multiplies it by the rate.",
+        cost,
+        [("cost", cost)],
+    )
 
 
 def _note_other_columns(table: ParsedCosts, header: Header, unused: list[int]) -> None:
     _refuse_mixed_currencies(header, header.rows or (), unused)
-    header.grid.note_unused(unused, header.row)
-    table.minimums = minimum_column(header, unused) is not None
     vague = [at for at in unused if LANES.meaning_of(header.texts[at])[0] in ("", "quantity")]
     # A source's capacity is its supply.
     spare = {"supply": sorted(vague + header.candidates.get("capacity", [])), "demand": vague}

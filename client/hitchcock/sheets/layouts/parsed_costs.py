@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import isclose
 
+from hitchcock.errors import InputError
 from hitchcock.sheets.cells.figures import Array
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.log import Offer
@@ -19,6 +20,8 @@ class ParsedSide:
     quantities: Array | None = None
     origin: str = ""
     """Where the quantities were found, as in "column F"."""
+    further: dict[str, Array] = field(default_factory=dict)
+    """Columns beside the quantities that only a network's places have, by their names there."""
 
 
 @dataclass
@@ -34,8 +37,8 @@ class ParsedCosts:
     capacities: Array | None = None
     profits: bool = False
     """Whether the costs are headed as profits."""
-    minimums: bool = False
-    """Whether a lane list has a column of minimums, which only a network can keep to."""
+    not_money: InputError | None = None
+    """If the costs are distances or times, the error for adding money to them."""
     offers: dict[str, list[Offer]] = field(default_factory=dict)
     """For the supply and the demand, the columns of a lane list that might hold them."""
 

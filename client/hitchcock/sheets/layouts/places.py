@@ -112,7 +112,7 @@ def read_locations(
     places: PlaceList, noun: str, options: ProblemOptions, *, shared: bool = False
 ) -> tuple[Table, str]:
     """The table, and where its quantities are. In a `shared` table, only some rows have them."""
-    header, grid = places.header, places.grid
+    header, grid = replace(places.header, is_shared=shared), places.grid
     schema = located_schema(noun, options.unit_on_globe)
     matched = match(schema, header)
     columns = matched.columns
@@ -124,9 +124,7 @@ def read_locations(
             rows = [row for row in rows if _is_on_side(grid, row, columns[noun], other)]
         # A town may be on both sides, and its name is then distinct only among these rows.
         matched = match(schema, replace(header, rows=rows))
-    others = (OTHER[noun], "rate", "base_cost") if shared else ()
-    elsewhere = [at for role in others for at in header.candidates.get(role, [])]
-    table = read_columns(schema, header, rows, matched, elsewhere=elsewhere)
+    table = read_columns(schema, header, rows, matched)
     return table, header.origin(columns[noun])
 
 

@@ -1,7 +1,7 @@
 """A list of supplies or of demands: a file, a sheet, a range, or a table beside the costs."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -10,12 +10,13 @@ import numpy as np
 from hitchcock.sheets.cells.figures import Array, FigureKind, read_figures
 from hitchcock.sheets.cells.grid import Area, Grid
 from hitchcock.sheets.hints import Hints
-from hitchcock.sheets.layouts.headings import Header, no_such_column, possible_headers
+from hitchcock.sheets.layouts.headings import Header, no_such_column, possible_headers, read_column
 from hitchcock.sheets.layouts.parsed_costs import ParsedSide, names_in_cells
 from hitchcock.sheets.log import column_offer
 from hitchcock.tables.matching import match, name_columns
 from hitchcock.tables.numerals import is_figure, is_number, is_units, is_word, rough
-from hitchcock.tables.schemas import QUANTITY_LISTS
+from hitchcock.tables.schemas import PLACES, QUANTITY_LISTS
+from hitchcock.tables.unused import account_for, further_columns
 from hitchcock.tables.vocabulary import heading_role, label_role, positions_of
 from hitchcock.text import quoted
 
@@ -34,6 +35,15 @@ class QuantityList:
     origin: str
     names_are_nearby: bool = False
     """Whether the names lie outside the range that was given, and count only if they are known."""
+    header: Header | None = None
+    unused: Sequence[int] = ()
+    """The columns other than that of the quantities. One of them may have the names."""
+    further: dict[str, Array] = field(default_factory=dict)
+
+    def take_further_columns(self) -> None:
+        """Read the columns that only a network can use. Otherwise `side` refuses them."""
+        if self.header is not None:
+            self.further, self.unused = read_further(self.header, self.noun, self.unused)
 
     def matches(self, names: Sequence[str] | None) -> int:
         """How many of these names the list has."""
@@ -47,13 +57,39 @@ class QuantityList:
         grid = self.grid
         where = f"sheet {grid.sheet!r}" if grid.sheet and grid.sheet in grid.name else grid.name
         where += f", {grid.area}" if grid.is_block else ""
-        side = ParsedSide(len(self.rows), None, self.values, f"{self.origin} of {where}")
+        side = ParsedSide(
+            len(self.rows), None, self.values, f"{self.origin} of {where}", self.further
+        )
+        column = None
         if self.name_columns and (self.matches(known) or not self.names_are_nearby):
             column = max(self.name_columns, key=lambda column: self._matches(column, known))
             side.names = names_in_cells(
                 grid, [(row, column) for row in self.rows], PLACE[self.noun]
             )
+        if self.header is not None:
+            unused = [at for at in self.unused if at != column]
+            account_for(QUANTITY_LISTS[self.noun], self.header, unused)
         return side
+
+
+def mark_shared(lists: Collection[QuantityList]) -> None:
+    """Where the supplies and the demands come from one table, neither leaves the other out."""
+    headers = [each.header for each in lists if each.header is not None]
+    if len(headers) == 2 and len({(h.grid.name, *h.texts) for h in headers}) == 1:
+        for header in headers:
+            header.is_shared = True
+
+
+def read_further(
+    header: Header, noun: str, unused: Sequence[int]
+) -> tuple[dict[str, Array], list[int]]:
+    """Read the columns beside some quantities that a network's places have, and list the rest."""
+    found = further_columns(header, noun, unused)
+    rows = list(header.rows or ())
+    arrays = {
+        name: read_column(header.grid, rows, at, PLACES.by_name[name]) for name, at in found.items()
+    }
+    return arrays, [at for at in unused if at not in found.values()]
 
 
 def read_list(grid: Grid, noun: str, hints: Hints) -> QuantityList:
@@ -74,7 +110,12 @@ def read_list(grid: Grid, noun: str, hints: Hints) -> QuantityList:
     origin = header.origin(column) if header else grid.column_name(column)
     body = Header(grid, header.row if header else -1, rows=rows)
     names = name_columns(body, noun, column, len(grid.rows[rows[0]]))
-    return QuantityList(grid, noun, rows, values, names, origin)
+    is_headed = header is not None or (start > 0 and len(grid.filled(start - 1)) > 1)
+    chosen = {noun: column} if noun in hints.columns else {}
+    headings = Header(grid, start - 1 if is_headed else -1, chosen, rows=rows)
+    width = max(len(headings.texts), len(grid.rows[rows[0]]))
+    unused = [at for at in range(width) if at != column]
+    return QuantityList(grid, noun, rows, values, names, origin, header=headings, unused=unused)
 
 
 def find_list_header(grid: Grid, noun: str, hints: Hints) -> Header | None:

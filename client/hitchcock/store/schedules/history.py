@@ -46,6 +46,8 @@ class Run(Generic[J]):
     """The paths that it wrote."""
     delivery_error: str | None = None
     """Why it could not write the others."""
+    left_out: tuple[str, ...] = ()
+    """The columns, tables and sheets of its input that its plan does not use."""
 
     @property
     def has_ended(self) -> bool:
@@ -120,6 +122,7 @@ def _run(entry: dict[str, Any], job_state: bytes | None, handle: Callable[[str],
         stale=state == "failed" and "stale" in entry,
         delivered=tuple(json.loads(entry.get("delivered", "[]"))),
         delivery_error=entry.get("delivery_error"),
+        left_out=tuple(json.loads(entry.get("left_out", "[]"))),
     )
 
 

@@ -56,17 +56,27 @@ def test_a_lane_list_is_recognised(text):
 
 @pytest.mark.parametrize(
     "heading",
-    [
-        *("Fill rate", "Selling price", "Cost centre", "Fixed cost", "Lead time"),
-        *("Max transit days", "Speed limit", "Truck capacity", "Safety stock", "Min order"),
-        *("Order no", "Valid from", "Origin state"),
-    ],
+    ["Fill rate", "Cost centre", "Lead time", "Days", "Order no", "Valid from", "Origin state"],
 )
 def test_a_heading_that_only_shares_a_word_with_a_role_is_not_used(heading):
     header = f"{heading},Origin city,Dest city,EUR/t,Origin supply,Dest demand"
     problem, notes = read(lanes(header, "3,{0},{1},{2},{3},{4}"))
     assert by_name(problem) == NETWORK
     assert f"did not use column A ({heading!r})" in notes
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("Selling price", "Fixed cost", "Max transit days", "Speed limit"),
+        *("Truck capacity", "Safety stock", "Min order"),
+    ],
+)
+def test_a_cost_or_a_limit_of_another_kind_is_not_mistaken_for_the_lanes_own(heading):
+    header = f"{heading},Origin city,Dest city,EUR/t,Origin supply,Dest demand"
+    text = lanes(header, "3,{0},{1},{2},{3},{4}")
+    assert f"cell A1: {heading!r} may be a" in refusal(text)
+    assert by_name(read(text, ignore=heading)[0]) == NETWORK
 
 
 def test_a_heading_that_leaves_room_for_doubt_is_quoted():

@@ -129,8 +129,8 @@ def test_a_networks_lanes_alone_are_told_only_that():
 
 def test_minimums_in_a_lane_list_are_not_dropped():
     text = "From,To,Cost,Min,Supply,Demand\nA,C,1,,5,5\nB,C,3,2,5,5\n"
-    assert offers(refusal(text)) == [["--layout", "network"], ["--layout", "lanes"]]
-    assert optimum(read(text, layout="network")[0]) == 9
+    assert optimum(read(text)[0]) == 9
+    assert "'Min' may be a limit" in refusal(text, layout="lanes")
 
 
 @pytest.mark.parametrize(
@@ -145,8 +145,8 @@ def test_minimums_in_a_lane_list_are_not_dropped():
         (PLACES, "From,To,Cost,Min,Max\n\nHull,Ely,1,5,4\n", "plan.csv, row 3, column D"),
         (PLACES.replace("25", "lots"), LANES, "places.csv, cell B3: the supply is 'lots'"),
         (PLACES + "Hull,1,\n", LANES, "places.csv, row 7, column A: the name 'Hull' is used twice"),
-        ("Name,Supply,Thruput\nHull,1,2\n", LANES, "C1: 'Thruput' may be a limit or a cost"),
-        ("Name,Supply,Holding cost\nHull,1,2\n", LANES, "C1: 'Holding cost' may be a limit"),
+        ("Name,Supply,Thruput\nHull,1,2\n", LANES, "C1: 'Thruput' may be the throughput"),
+        ("Name,Supply,Holding cost\nHull,1,2\n", LANES, "C1: 'Holding cost' may be a cost"),
         (PLACES, "From,To,Cost,Fixed cost\nHull,Ely,1,50\n", "need integer programming"),
         (PLACES.replace("Supply", "Capacity"), LANES, "--column supply=B"),
         (PLACES.replace("Ely,,15", "Ely,,15,5"), LANES, "row 6 has 4 cells"),

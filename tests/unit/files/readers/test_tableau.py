@@ -73,7 +73,7 @@ NAMED = {
     "drawn box": "┌─┬─┐|│ │York│Bath│Ely│Supply│|├─┼─┤|│Hull│12│7│9│60│|│Leeds│5│14│6│40│|"
     "│Demand│20│35│45│ │|└─┴─┘",
     "notes column": ",York,Bath,Ely,Supply,Notes|Hull,12,7,9,60,by sea|Leeds,5,14,6,40,|" + FOOT,
-    "rent column": ",York,Bath,Ely,Supply,Rent|Hull,12,7,9,60,800|Leeds,5,14,6,40,950|" + FOOT,
+    "staff column": ",York,Bath,Ely,Supply,Staff|Hull,12,7,9,60,800|Leeds,5,14,6,40,950|" + FOOT,
     "spacer column": ",York,Bath,Ely,,Supply|Hull,12,7,9,,60|Leeds,5,14,6,,40||" + FOOT,
     "indented": ",,,York,Bath,Ely,Supply|,,Hull,12,7,9,60|,,Leeds,5,14,6,40|,," + FOOT,
     "title in the margin": "Freight|,,York,Bath,Ely,Supply|,Hull,12,7,9,60|,Leeds,5,14,6,40|,"
@@ -167,12 +167,12 @@ def test_unequal_totals_need_no_labels():
 
 
 def test_the_notes_say_what_was_read_and_what_was_not():
-    _, notes = read(lines("Week 12|" + NAMED["rent column"]))
+    _, notes = read(lines("Week 12|" + NAMED["staff column"]))
     assert notes.splitlines() == [
         "plan.csv: 2 sources, 3 destinations, supply from column E, demand from row 5; "
         "read as a tableau",
         "plan.csv: skipped row 1 ('Week 12')",
-        "plan.csv: did not use column F ('Rent')",
+        "plan.csv: did not use column F ('Staff')",
     ]
     assert "column E ('Sacks'), demand from row 4 ('Wanted')" in read(lines(NAMED["own words"]))[1]
 

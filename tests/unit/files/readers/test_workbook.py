@@ -71,7 +71,9 @@ def test_rival_sheets_are_refused_until_one_is_chosen():
 
 def test_a_tableau_keeps_its_own_quantities_beside_other_sheets():
     others = {"Old demand": DEMAND.replace("45", "tbc"), "Older demand": DEMAND}
-    assert by_name(read(xlsx({"Plan": TABLEAU, **others}))[0]) == NETWORK
+    data = xlsx({"Plan": TABLEAU, **others})
+    assert "'Old demand' may be a limit" in refusal(data)
+    assert by_name(read(data, ignore=list(others))[0]) == NETWORK
 
 
 @pytest.mark.parametrize("options", [{}, {"sheet": "Plan"}])

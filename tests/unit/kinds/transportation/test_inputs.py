@@ -124,8 +124,8 @@ def test_quantities_in_every_form(supply):
 
 
 def test_a_table_of_quantities_says_what_it_left_out_or_asks():
-    table = pd.DataFrame({"id": [1, 0], "fixed cost": [9, 9], "supply": [40, 60]})
-    with pytest.warns(UserWarning, match="'fixed cost' went unused"):
+    table = pd.DataFrame({"id": [1, 0], "staff": [9, 9], "supply": [40, 60]})
+    with pytest.warns(UserWarning, match="'staff' went unused"):
         assert Problem(COSTS, table, DEMAND).supply == (60, 40)
     with pytest.raises(InputError, match="Head its column Supply"):
         Problem(COSTS, pd.DataFrame({"a": [1, 0], "b": [40, 60]}), DEMAND)

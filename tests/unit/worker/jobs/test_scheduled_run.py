@@ -297,3 +297,26 @@ def test_the_two_passes_of_a_repeated_hour_have_different_paths():
         "2027-10-31/2027-10-31T023000+0200.csv",
         "2027-10-31/2027-10-31T023000+0100.csv",
     ]
+
+
+FINES = "Town,Demand,Late fee\nYork,40,5\nLeeds,10,6\nDerby,20,7\n"
+FINES_LEFT_OUT = ("the column 'Late fee' of the demand, which may be a cost",)
+
+
+def test_a_run_fails_over_a_cost_that_it_cannot_use_unless_that_is_ignored(desk, files):
+    (files / "demand.csv").write_text(FINES)
+    refresh = {"demand": "demand.csv"}
+    assert "'Late fee' may be a cost" in run(desk, refresh=refresh).reason
+    done = run(desk, refresh=refresh, read_options={"ignore": ["Late fee"]})
+    assert (done.total_cost, done.left_out) == (340, FINES_LEFT_OUT)
+    # The stored problem keeps the account, for a schedule that reads no file.
+    assert run(desk, history=5).left_out == FINES_LEFT_OUT
+
+
+def test_a_schedule_of_an_earlier_release_goes_on_with_a_warning(desk, files):
+    (files / "demand.csv").write_text(FINES)
+    desk.schedules.add("nightly", problem="uk", every=HOUR, refresh={"demand": "demand.csv"})
+    assert desk.store.redis.hdel(keys.SCHEDULE + "nightly", "strict_reading") == 1
+    first, second = run(desk), run(desk)
+    assert (first.total_cost, first.left_out) == (340, FINES_LEFT_OUT)
+    assert (second.problem_version, second.left_out) == (first.problem_version, FINES_LEFT_OUT)

@@ -27,7 +27,7 @@ def join_quantities(
         with table.grid.log.tolerating():
             if noun in lists:
                 if side.quantities is not None:
-                    table.grid.note(f"did not use the {noun} in {side.origin}")
+                    table.grid.leave_out(f"the {noun} in {side.origin}")
                 join_side(
                     side,
                     lists[noun],
@@ -92,6 +92,10 @@ def join_side(
         np.append(source.values, 0)[order],
         given.origin,
     )
+    for name, values in given.further.items():
+        if name in side.further:
+            raise grid.error(f"it has a {name}, and so has {costs}. Keep one of them.")
+        side.further[name] = np.append(values, np.nan)[order]
 
 
 def _repeats(side: ParsedSide) -> bool:

@@ -11,6 +11,7 @@ from hitchcock.sheets.cells.blocks import split_blocks
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.finder import Finder, chosen_cells
 from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.layouts.lanes import find_lanes_header
 from hitchcock.sheets.layouts.places import (
     PlaceList,
     find_places,
@@ -32,8 +33,12 @@ def find_locations(finder: Finder) -> tuple[PlaceList, PlaceList] | None:
         return None
     blocks = [block for grid in grids for block in split_blocks(grid)]
     tables = [places for block in blocks if (places := located_places(block, hints))]
+    located = [table.grid for table in tables]
     if not tables:
         raise _no_coordinates(grids[0], hints)
+    has_lanes = any(find_lanes_header(block, Hints()) for block in blocks if block not in located)
+    if hints.destinations is None and has_lanes and any(table.is_of_network for table in tables):
+        return None
     if not asked and len(tables) == 1 and tables[0].is_of_network and not hints.tables:
         fault = "it lists the places of a network. Give its lanes as the main file, and this as "
         raise grids[0].error(fault, option("places"), ".")
@@ -126,6 +131,5 @@ def problem_of_locations(sources: PlaceList, destinations: PlaceList, finder: Fi
     length = f"per {terms.unit}" if terms.unit_on_globe else f"times the {terms.metric} distance"
     read_as = f"read as places, where a unit costs {rate} {length}"
     log.notes.insert(0, f"{name}: {size(*problem.shape)}, {', '.join(origins)}; {read_as}")
-    if finder.book:
-        finder.book.note_unused({sources.grid.sheet, destinations.grid.sheet})
+    finder.used_sheets |= {sources.grid.sheet, destinations.grid.sheet}
     return with_given_quantities(problem, name, finder)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hitchcock.core.fixed_point import Scale
 from hitchcock.errors import InputError
 from hitchcock.files.readers.assembly.transportation import given_lists
 from hitchcock.files.readers.assembly.updates import with_given_quantities
@@ -17,8 +18,14 @@ from hitchcock.sheets.layouts.lanes import find_lanes_header, repeated_quantitie
 from hitchcock.sheets.layouts.network_tables import LaneList, places_in, read_lane_list, read_places
 from hitchcock.sheets.layouts.places import PlaceList, find_places
 from hitchcock.sheets.layouts.quantities import PLACE, read_list
-from hitchcock.tables.matching import ENDS
-from hitchcock.tables.reading import Table
+from hitchcock.sheets.log import Log, option
+from hitchcock.tables.account import current_account
+from hitchcock.tables.columns import is_empty, objects
+from hitchcock.tables.faults import Faults
+from hitchcock.tables.matching import ENDS, minimum_column
+from hitchcock.tables.numerals import is_word
+from hitchcock.tables.reading import Table, read_names
+from hitchcock.tables.schemas import PLACES
 from hitchcock.tables.vocabulary import name_key, positions_of
 from hitchcock.text import counted
 
@@ -30,16 +37,78 @@ def find_network(grid: Grid, finder: Finder) -> tuple[Table, Table] | None:
     """
     hints = finder.hints
     asked = hints.places is not None or hints.layout == "network"
-    if not asked and (hints.layout or not find_lanes_header(grid, hints)):
-        return None
-    places = _given_places(finder) if hints.places is not None else _spare_places(finder)
-    if not asked and (places is None or not _needs_network(grid, places, hints)):
-        return None
-    lanes = read_lane_list(grid, hints, with_quantities=places is None)
-    if places is None:
-        return _places_of_lanes(lanes, finder), lanes.table
-    finder.mark_used(places.grid)
-    return read_places(places, lanes.table), lanes.table
+    if not asked:
+        header = None if hints.layout else find_lanes_header(grid, hints)
+        if header is None:
+            return None
+        # Only a network can keep to its lanes' minimums.
+        asked = minimum_column(header, range(len(header.texts))) is not None
+    parts = _parts_of_places(grid, finder)
+    if not parts:
+        places = _given_places(finder) if hints.places is not None else _spare_places(finder)
+        parts = [] if places is None else [places]
+        if not asked and (places is None or not _needs_network(grid, places, hints)):
+            return None
+    lanes = read_lane_list(grid, hints, with_quantities=not parts)
+    for part in parts:
+        finder.mark_used(part.grid)
+    tables = [read_places(part, lanes.table, is_part=len(parts) > 1) for part in parts]
+    table = _merged(tables, grid) if tables else _places_of_lanes(lanes, finder)
+    refuse_mixed_units(table, lanes.not_money, finder.log)
+    return table, lanes.table
+
+
+def refuse_mixed_units(places: Table, not_money: InputError | None, log: Log) -> None:
+    """Refuse to add the places' costs to lanes that are in kilometres or hours."""
+    costs = (places.columns.get(c.name, ()) for c in PLACES.columns if c.scale is Scale.COST)
+    has_money = any(not is_empty(cell) and cell != 0 for column in costs for cell in column)
+    if not_money and has_money and not current_account().is_lenient:
+        log.add_fault(not_money)
+
+
+def _parts_of_places(lanes: Grid, finder: Finder) -> list[PlaceList]:
+    """Several tables of places, such as plants, hubs and customers, if one of them is of hubs."""
+    if finder.hints.tables or current_account().is_lenient:
+        return []
+    found = (find_places(grid, finder.hints) for grid in finder.spare_tables())
+    figures = {column.name for column in PLACES.scaled_columns}
+    parts = [part for part in found if part is not None and figures & {*part.roles}]
+    if len(parts) < 2 or not any("throughput" in part.roles for part in parts):
+        return []
+    cells = {
+        name_key(cell) for cell in {cell for row in lanes.rows for cell in row} if is_word(cell)
+    }
+    parts = [part for part in parts if _names_any(part, cells)]
+    return parts if len(parts) > 1 else []
+
+
+def _names_any(places: PlaceList, names: set[str]) -> bool:
+    return any(name_key(cell) in names for row in places.rows for cell in places.grid.rows[row])
+
+
+def _merged(tables: list[Table], grid: Grid) -> Table:
+    """A place may be in several tables, if no two of them disagree about it."""
+    if len(tables) == 1:
+        return tables[0]
+    cells: dict[str, dict[str, Any]] = {}
+    origins: dict[str, tuple[Table, int]] = {}
+    for table in tables:
+        faults = Faults()
+        read_names(table, faults, "Give each place one row.")
+        faults.raise_any()
+        for row, name in enumerate(table.columns["name"]):
+            known = cells.setdefault(name_key(name), {"name": name})
+            origins.setdefault(name_key(name), (table, row))
+            for column, values in table.columns.items():
+                if column == "name" or is_empty(values[row]):
+                    continue
+                if known.setdefault(column, values[row]) != values[row]:
+                    fault = f"another table gives {name} a different {column}. Keep one of them."
+                    grid.log.add_fault(InputError(f"{table.locate(row, column)}: {fault}"))
+    headings = dict.fromkeys(column for table in tables for column in table.columns)
+    columns = {column: objects(row.get(column) for row in cells.values()) for column in headings}
+    first_rows = list(origins.values())
+    return Table(columns, lambda row, column: first_rows[row][0].locate(first_rows[row][1], column))
 
 
 def _given_places(finder: Finder) -> PlaceList:
@@ -64,9 +133,7 @@ def _needs_network(grid: Grid, places: PlaceList, hints: Hints) -> bool:
     columns = lanes.columns
     starts, ends = ([name_key(name) for name in columns[end]] for end in ENDS)
     routes = set(zip(starts, ends, strict=True))
-    if ("carrier" in columns and len(routes) < columns["cost"].size) or np.any(
-        columns.get("minimum", 0) > 0
-    ):
+    if "carrier" in columns and len(routes) < columns["cost"].size:
         return True
     supply, demand = (np.nansum(np.array(table.columns.get(n, 0), float)) for n in PLACE)
     titled = "places" in (name_key(places.grid.sheet), name_key(places.grid.title))
@@ -91,6 +158,8 @@ def _places_of_lanes(lanes: LaneList, finder: Finder) -> Table:
         if noun not in lists and noun not in lanes.quantities and (spare := finder.spare(noun)):
             lists[noun] = read_list(spare, noun, finder.hints.for_another_file())
             finder.mark_used(spare)
+        if noun in lists:
+            lists[noun].take_further_columns()
         if noun in lists and (given := lists[noun].side(names).names):
             known = [
                 names[at] if at >= 0 else n
@@ -98,7 +167,8 @@ def _places_of_lanes(lanes: LaneList, finder: Finder) -> Table:
             ]
             for stranger in set(known) - set(names):
                 lists[noun].grid.fault(f"no lane reaches {stranger!r}. Use the same names in both.")
-            columns[noun] = dict(zip(known, lists[noun].values, strict=True))
+            for name, figures in {noun: lists[noun].values, **lists[noun].further}.items():
+                columns[name] = dict(zip(known, figures, strict=True))
         elif noun in lanes.quantities:
             index = np.array(positions_of(lanes.table.columns[end].tolist(), names))
             values = repeated_quantities(
@@ -106,7 +176,12 @@ def _places_of_lanes(lanes: LaneList, finder: Finder) -> Table:
             )
             columns[noun] = {n: v for n, v in zip(names, values, strict=True) if v != np.inf}
         else:
-            grid.fault(f"found no {noun} by name. Give the network a table of places.")
+            raise grid.error(
+                f"its lanes are a network's, but found no {noun} by name. List its places in a "
+                "table of their own, and pass that as ",
+                option("places"),
+                ".",
+            )
     arrays = {
         noun: np.array([given.get(n) for n in names], object) for noun, given in columns.items()
     }
@@ -127,13 +202,14 @@ def problem_of_network(
     places: Table, lanes: Table, options: dict[str, Any], finder: Finder, name: str, layout: str
 ) -> Problem:
     """The problem, with a first note that says how it was read."""
+    options = for_kind(NETWORK, options, name, finder.log)
     if finder.log.faults:
         with finder.log.tolerating():
             _check_names(places, lanes)
     finder.log.check()
     if "capacities" in finder.hints.tables:
         raise InputError(f"{name} is a network. Give the capacities in a column of its lanes.")
-    problem = Problem.from_network(places, lanes, **for_kind(NETWORK, options, name, finder.log))
+    problem = Problem.from_network(places, lanes, **options)
     counts = (
         counted(places.columns["name"].size, "place"),
         counted(lanes.columns["cost"].size, "lane"),

@@ -4,6 +4,7 @@ from typing import Any
 
 from hitchcock.core.envelope import without_repeats
 from hitchcock.errors import InputError, Message
+from hitchcock.files.readers.assembly.further_columns import problem_with_further_columns
 from hitchcock.files.readers.assembly.locations import find_locations, problem_of_locations
 from hitchcock.files.readers.assembly.networks import find_network, problem_of_network
 from hitchcock.files.readers.assembly.saved_models import find_program, problem_of_program
@@ -15,32 +16,47 @@ from hitchcock.files.readers.assembly.transportation import (
 from hitchcock.files.readers.assembly.updates import with_given_quantities
 from hitchcock.files.readers.options import for_kind
 from hitchcock.kinds import kind_of
-from hitchcock.problem import Problem, model_of
+from hitchcock.options import names_to_ignore
+from hitchcock.problem import Problem, leaving_out, model_of
 from hitchcock.sheets.finder import Finder
 from hitchcock.sheets.formats.dimacs import Dimacs
 from hitchcock.sheets.formats.inputs import Decoded, Input, Loader
 from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.log import Log, option
+from hitchcock.tables.account import keeping_account, leave_out
+from hitchcock.tables.vocabulary import concern, heading_terms
 from hitchcock.text import listed, quoted
 from hitchcock.wire.problems import problem_from_map, unknown_keys
 
+# A key such as optimal_cost records the answer, and is no part of the problem.
+_OF_THE_ANSWER = {"total", "optimal", "optimum", "best", "expected"}
+
 
 def read_problem(source: Input, loader: Loader, hints: Hints, log: Log) -> Problem:
-    opened, options = loader.open(source, hints, log), dict(hints.options)
+    opened = loader.open(source, hints, log)
     finder = Finder(loader, hints, log, opened)
+    options = dict(hints.options)
     if isinstance(opened, Decoded):
-        return _from_map(opened, options, finder)
-    if program := find_program(finder):
-        return problem_of_program(program, finder, options)
+        problem = _from_map(opened, options, finder)
+    elif program := find_program(finder):
+        # The model says which cells count, so the rest of its workbook needs no account.
+        problem = problem_of_program(program, finder, options)
+    else:
+        problem = _from_tables(options, finder)
+        finder.account_for_the_rest()
+    return leaving_out(problem, log.left_out)
+
+
+def _from_tables(options: dict[str, Any], finder: Finder) -> Problem:
     if locations := find_locations(finder):
         return problem_of_locations(*locations, finder)
     grid = finder.costs()
     if network := find_network(grid, finder):
-        finder.note_unused()
         return problem_of_network(*network, options, finder, grid.name, "a network")
     table = find_cost_table(grid, finder)
     add_capacities(table, finder)
-    finder.note_unused()
+    if table.sources.further or table.destinations.further:
+        return problem_with_further_columns(table, options, finder)
     return problem_of_table(table, options)
 
 
@@ -70,13 +86,23 @@ def _problem_of_map(fields: Any, options: dict[str, Any], name: str, log: Log) -
         raise InputError(f"{error}.") from None
     kind = kind_of(fields)
     options = for_kind(kind, options, "it", log)
+    options["ignore"] = names_to_ignore(fields) + names_to_ignore(options)
     if kind.is_packed(fields):
-        too_late = sorted(options.keys() - {"maximize", "allow_unbalanced"})
+        too_late = sorted(options.keys() - {"maximize", "allow_unbalanced", "ignore"})
         if too_late:
             fault = "an encoded problem is already exact, so "
             raise InputError(Message(fault, option(too_late[0]), " cannot change it."))
-    unknown = [quoted(key) for key in unknown_keys(fields)]
     problem = problem_from_map(fields | options)
-    if unknown:
-        log.notes.append(f"{name}: did not use the key{'s' * (len(unknown) > 1)} {listed(unknown)}")
+    with keeping_account(options["ignore"]):
+        _account_for_keys(unknown_keys(fields), name, log)
     return problem
+
+
+def _account_for_keys(keys: list[str], name: str, log: Log) -> None:
+    for key in keys:
+        found = None if heading_terms(key) & _OF_THE_ANSWER else concern(key)
+        if fault := leave_out(log.left_out, f"the key {quoted(key)}", key, found):
+            raise InputError(fault)
+    if keys:
+        shown = listed([quoted(key) for key in keys])
+        log.notes.append(f"{name}: did not use the key{'s' * (len(keys) > 1)} {shown}")

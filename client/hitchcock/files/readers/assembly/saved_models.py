@@ -54,6 +54,7 @@ def find_program(finder: Finder) -> LinearProgram | None:
             continue
         if hints.describes_cells:
             sheet.note("read the cells as asked, without the saved Solver model and its limits")
+            sheet.log.left_out.append("the saved Solver model and its limits")
         elif cause := why_dead(program):
             _note_dead(program, cause)
         else:
@@ -65,7 +66,7 @@ def find_program(finder: Finder) -> LinearProgram | None:
 
 
 def _note_dead(program: LinearProgram, cause: str) -> None:
-    program.grid.note(f"did not use its saved Solver model, which is dead: {cause}")
+    program.grid.leave_out(f"the saved Solver model, which is dead: {cause}")
     if program.maximize:
         program.grid.note(
             "that model maximised; if these are profits, pass ", option("maximize", True)

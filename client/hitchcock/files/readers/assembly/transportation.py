@@ -21,6 +21,7 @@ from hitchcock.sheets.layouts.quantities import (
     CellRange,
     QuantityList,
     labelled_ranges,
+    mark_shared,
     read_list,
 )
 from hitchcock.sheets.log import NoQuantities, Offer, option
@@ -38,6 +39,9 @@ def find_cost_table(grid: Grid, finder: Finder) -> ParsedCosts:
     for noun, table in spare.items():
         with log.tolerating():
             lists[noun] = read_list(table, noun, finder.hints.for_another_file())
+    mark_shared(lists.values())
+    for each in lists.values():
+        each.take_further_columns()
     # A list that could not be read still shows that the costs need not have those quantities.
     supplies, demands = (
         len(lists[noun].rows) if noun in lists else 0 if noun in given | spare else None
@@ -71,11 +75,11 @@ def _point_to_networks(lanes: ParsedCosts) -> None:
     both = [(at, destinations[key]) for key, at in sources.items() if key in destinations]
     names = listed([quoted((lanes.sources.names or [])[at]) for at, _ in both], 3)
     cause = f"{names} both {'receives and ships' if len(both) == 1 else 'receive and ship'}"
-    if lanes.minimums or _has_hub(lanes, both, one_set=sources.keys() == destinations.keys()):
+    if _has_hub(lanes, both, one_set=sources.keys() == destinations.keys()):
         # The faults of a plain lane list, such as a hub's missing supply, would only mislead.
         grid.log.faults.clear()
         raise grid.error(
-            f"{'its lanes have minimums' if lanes.minimums else cause}, which makes this a "
+            f"{cause}, which makes this a "
             "network. List its places in a table of their own, and pass that as ",
             option("places"),
             ".",
@@ -106,6 +110,7 @@ def given_lists(finder: Finder) -> dict[str, QuantityList]:
         if noun in finder.hints.tables:
             with finder.log.tolerating():
                 lists[noun] = list_in(finder.given(noun), noun, hints)
+    mark_shared(lists.values())
     return lists
 
 
@@ -150,10 +155,7 @@ def problem_of_table(table: ParsedCosts, options: dict[str, Any]) -> Problem:
     """The problem, with a first note that says how it was read."""
     grid, sources, destinations = table.grid, table.sources, table.destinations
     grid.log.check()
-    if table.profits and not options.get("maximize"):
-        grid.note(
-            "the figures are headed as profits; to earn most, pass ", option("maximize", True)
-        )
+    note_profits(table, options)
     grid.log.notes.insert(0, _summary(table))
     options = for_kind(TRANSPORTATION, options, grid.name, grid.log)
     options |= {"sources": sources.names, "destinations": destinations.names}
@@ -169,6 +171,12 @@ def problem_of_table(table: ParsedCosts, options: dict[str, Any]) -> Problem:
         return Problem.from_lanes(np.column_stack(columns), *quantities, **options)
     except InputError as error:
         raise grid.error(error.message) from None
+
+
+def note_profits(table: ParsedCosts, options: dict[str, Any]) -> None:
+    if table.profits and not options.get("maximize"):
+        advice = "the figures are headed as profits; to earn most, pass "
+        table.grid.note(advice, option("maximize", True))
 
 
 def size(sources: int, destinations: int) -> str:

@@ -20,6 +20,8 @@ from hitchcock.sheets.layouts.layouts import read_costs
 from hitchcock.sheets.layouts.network_tables import read_lane_list
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
 from hitchcock.sheets.layouts.quantities import PLACE, QuantityList
+from hitchcock.sheets.log import option
+from hitchcock.tables.account import current_account
 from hitchcock.tables.columns import objects
 from hitchcock.tables.lane_lists import LaneColumns
 from hitchcock.tables.vocabulary import positions_of
@@ -92,18 +94,32 @@ def with_costs(problem: Problem, name: str, finder: Finder) -> Problem:
 
 def _route_costs(grid: Grid, problem: Problem, name: str, hints: Hints) -> Array | LaneColumns:
     table = read_costs(grid, problem.shape, hints)
+    for column in (*table.sources.further, *table.destinations.further):
+        _leave_out_of_update(grid, column)
     grid.log.check()
     rows, columns = _positions(table, problem, name)
     count = int((table.costs != inf).sum())
     grid.note(f"new costs for {counted(count, 'route')}; any other is closed")
     if table.capacities is not None:
-        grid.note(f"did not use its capacities, as {name} keeps its own")
+        grid.leave_out(f"its capacities, as {name} keeps its own")
     if table.ends is None:
         return table.costs[np.ix_(rows.argsort(), columns.argsort())]
     sources = objects(problem.sources or range(rows.size))
     destinations = objects(problem.destinations or range(columns.size))
     starts, ends = table.ends
     return LaneColumns(sources[rows[starts]], destinations[columns[ends]], table.costs)
+
+
+def _leave_out_of_update(grid: Grid, column: str) -> None:
+    """New costs cannot turn a stored problem into a network."""
+    if not current_account().is_lenient:
+        raise grid.error(
+            f"its places have a {column}, which new costs cannot change. Store the file as a whole "
+            "problem, or leave out that column with ",
+            option("ignore"),
+            ".",
+        )
+    grid.leave_out(f"the {column} of the places")
 
 
 def _positions(table: ParsedCosts, problem: Problem, name: str) -> list[np.ndarray]:

@@ -40,7 +40,7 @@ def with_change(problem: Problem, what: What, where: Where, amount: Adjustment) 
     if what == "cost" and is_factor_on_all and amount.value and amount.value > 0:
         multiplied = kind.with_costs_times(model, amount.value)
         if multiplied is not None:
-            return problem_of(multiplied)
+            return problem_of(multiplied, problem.left_out)
     if what in ("supply", "demand"):
         figures = _quantities(problem, what, where.place)
     else:

@@ -12,19 +12,34 @@ from hitchcock.sheets.layouts.tableau.frame import (
     last_figure,
 )
 from hitchcock.sheets.log import Offer, column_offer, option
+from hitchcock.tables.account import is_ignored
 from hitchcock.tables.numerals import is_number, is_word, rough
-from hitchcock.tables.vocabulary import is_corner, is_side_label, label_role, may_be_subtotal
+from hitchcock.tables.vocabulary import (
+    concern,
+    is_corner,
+    is_side_label,
+    label_role,
+    may_be_subtotal,
+)
 from hitchcock.text import quoted
 
 
 def apply_labels(frame: TableauFrame, hints: Hints) -> None:
     """Mark the lines of quantities in a frame, and take lines of totals out of it."""
+    _drop_ignored_columns(frame)
     row_role = _find_labelled_row(frame, hints)
     column_role = _find_labelled_column(frame, hints)
     _drop_side_lines(frame)
     frame.turned = (row_role == "supply" and column_role != "supply") or (
         column_role == "demand" and row_role != "demand"
     )
+
+
+def _drop_ignored_columns(frame: TableauFrame) -> None:
+    header = frame.header
+    if header is not None and not is_short(frame, header):
+        kept = [c for c in frame.columns if not is_ignored(frame.grid.cell(header, c))]
+        frame.columns = kept or frame.columns
 
 
 def _find_labelled_row(frame: TableauFrame, hints: Hints) -> str | None:
@@ -106,7 +121,7 @@ def _false_total(grid: Grid, row: int, column: int, line: str) -> InputError:
 
 
 def _drop_side_lines(frame: TableauFrame) -> None:
-    """Leave out codes and averages, which unlike places have no quantity."""
+    """Leave out codes, averages and the places' own costs, which unlike places have no quantity."""
     grid, names, header = frame.grid, frame.names, frame.header
     demand, supply = frame.demand, frame.supply
     if names is None or header is None or demand is None or supply is None:
@@ -119,8 +134,12 @@ def _drop_side_lines(frame: TableauFrame) -> None:
     frame.columns = [
         c
         for c in frame.columns
-        if c == supply or grid.cell(demand, c) or not is_side_label(grid.cell(header, c))
+        if c == supply or grid.cell(demand, c) or not _is_about_places(grid.cell(header, c))
     ]
+
+
+def _is_about_places(heading: str) -> bool:
+    return is_side_label(heading) or concern(heading) is not None
 
 
 def _row_role(frame: TableauFrame, row: int) -> str | None:

@@ -1,15 +1,20 @@
 """A matrix of costs, with or without names, and with or without quantities along its edges."""
 
 import re
+from dataclasses import replace
 
 from hitchcock.sheets.cells.figures import COST, FigureKind, read_figures
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import Hints
+from hitchcock.sheets.layouts.headings import Header
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide, names_in_cells
+from hitchcock.sheets.layouts.quantities import read_further
 from hitchcock.sheets.layouts.tableau.frame import find_frame, is_short
 from hitchcock.sheets.layouts.tableau.labels import apply_labels
 from hitchcock.sheets.layouts.tableau.outline import Outline, Sizes, choose_outline
 from hitchcock.sheets.log import MOST_FAULTS, Refusal, column_offer
+from hitchcock.tables.schemas import QUANTITY_LISTS
+from hitchcock.tables.unused import account_for
 from hitchcock.tables.vocabulary import is_corner, is_profit, label_role
 from hitchcock.text import quoted
 
@@ -31,7 +36,7 @@ def read_tableau(grid: Grid, sizes: Sizes, hints: Hints, kind: FigureKind = COST
     down = _rows_side(outline, *nouns[0])
     across = across or _columns_side(outline, *nouns[1])
     costs = read_figures(grid, outline.rows, outline.columns, kind)
-    _note_what_is_left(outline)
+    _account_for_the_rest(outline, down, nouns[0][1], hints)
     bare = outline.supply is None and outline.demand is None
     table = ParsedCosts(grid, "a cost matrix" if bare else "a tableau", down, across, costs)
     top = grid.rows[: outline.rows[0]]
@@ -139,7 +144,8 @@ def _check_header_in_line(outline: Outline) -> None:
         )
 
 
-def _note_what_is_left(outline: Outline) -> None:
+def _account_for_the_rest(outline: Outline, down: ParsedSide, noun: str, hints: Hints) -> None:
+    """A further column is about the places of the rows, whose quantity is `noun`."""
     grid = outline.frame.grid
     rows = {*outline.rows, outline.header, outline.demand}
     grid.note_skipped(row for row in range(len(grid.rows)) if row not in rows)
@@ -147,6 +153,14 @@ def _note_what_is_left(outline: Outline) -> None:
     others = [
         c for c in range(max(len(grid.rows[row]) for row in outline.rows)) if c not in columns
     ]
-    grid.note_unused([c for c in others if any(grid.column(c, outline.rows))], outline.header)
+    header = Header(grid, -1 if outline.header is None else outline.header, rows=outline.rows)
+    if outline.supply is not None:
+        header.chosen = {noun: outline.supply} if "supply" in hints.columns else {}
+        down.further, others = read_further(header, noun, others)
+    # A column of totals is worked out from the others, so it says nothing new.
+    totals = [at for at in others if label_role(header.text(at)) == "total"]
+    header.note_unused([at for at in totals if any(header.cells(at))])
+    schema = replace(QUANTITY_LISTS[noun], other_side=())
+    account_for(schema, header, [at for at in others if at not in totals])
     if not outline.corner_fit():
         grid.note(f"the corner holds {outline.corner()}, which is neither total; it is not used")

@@ -143,7 +143,23 @@ def choose_outline(frame: TableauFrame, sizes: Sizes, hints: Hints) -> Outline:
             f"{len(best)} ways. Label the supplies and demands.",
             offers=[outline.offer() for outline in best],
         )
+    if not (labelled or hints.names or hints.demand_row):
+        _refuse_numbers_as_quantities(best[0])
     return best[0]
+
+
+def _refuse_numbers_as_quantities(outline: Outline) -> None:
+    """A first row and a first column that both run 1, 2, 3 number the places."""
+    frame = outline.frame
+    are_first = (outline.demand, outline.supply) == (frame.rows[0], frame.columns[0])
+    if are_first and _count_up(outline.supplies()) and _count_up(outline.demands()):
+        raise frame.grid.error(
+            f"found no supplies and demands, as {', '.join(outline.supplies()[:3])} look like the "
+            "places' names. Label the quantities Supply and Demand, or if they are in other "
+            "tables, pass ",
+            *(option("supply"), " and ", option("demand")),
+            ".",
+        )
 
 
 def _outlines(frame: TableauFrame, sizes: Sizes, hints: Hints) -> Iterator[Outline]:

@@ -128,7 +128,7 @@ def test_a_possible_but_unlikely_place_and_an_unused_column_are_mentioned():
         depot = {**DEPOTS[1], "latitude": -2.359, "longitude": 51.381}
         Problem.from_locations([DEPOTS[0], depot], TOWNS)
     with pytest.warns(UserWarning, match="'rate' went unused"):
-        Problem.from_locations(DEPOTS, towns(rate=2))
+        Problem.from_locations(DEPOTS, towns(rate=2), ignore="rate")
 
 
 def test_other_quantities_keep_the_coordinates():

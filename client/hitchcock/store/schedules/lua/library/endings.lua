@@ -5,6 +5,7 @@ local KEPT_ROLES = {'latest', 'plan', 'plan_before'}
 -- The fields of a run's job that its entry in the history gets.
 local OUTCOME = {
   'state', 'status', 'cost', 'iterations', 'reason', 'stale', 'delivered', 'delivery_error',
+  'left_out',
 }
 
 -- Keep an ended job for as long as it has one of those roles, and then let it expire as usual.

@@ -1,6 +1,6 @@
 -- Starting a schedule's runs, and its history.
 
-local AUTOMATION = {'notify', 'deliver_to', 'refresh', 'read_options', 'max_age'}
+local AUTOMATION = {'notify', 'deliver_to', 'refresh', 'read_options', 'max_age', 'strict_reading'}
 
 local function add_to_history(name, entry)
   local number = redis.call('HINCRBY', KEY.schedule .. name, 'runs', 1)
