@@ -47,7 +47,8 @@ CAUSES = [
     r"could each be the \w+",
     r"is per mi, but distances are in km",
     r"is not a heading of places",
-    r"may be a limit or a cost",
+    r"'[^']+' may be [\w ]+, and the plan would not count it",
+    r"is not money",
     r"not a number",
     r"is not among the places",
     r"cannot be negative",
@@ -151,7 +152,8 @@ def locations(rng):
         "sources": headed(rng, sources, ["Postcode", "Capacity", "Inventory"]),
         "destinations": headed(rng, towns(["York", "Bath", "Rye"], "demand"), ["Postcode", "Need"]),
     }
-    return Case(Problem.from_locations, tables, {"allow_unbalanced": True, "rate": 0.5})
+    options = {"allow_unbalanced": True, "rate": 0.5, "ignore": ["Need"]}
+    return Case(Problem.from_locations, tables, options)
 
 
 def lane_list(rng):
@@ -164,7 +166,10 @@ def lane_list(rng):
         "supply": headed(rng, quantities(sources, "supply"), ["Postcode", "Inventory"]),
         "demand": headed(rng, quantities(destinations, "demand"), ["Postcode", "Need"]),
     }
-    return Case(Problem.from_lanes, tables, {"allow_unbalanced": True})
+    # Only one of the stray columns is left to be refused.
+    ignore = rng.sample(["Price", "Inventory", "Need"], 2)
+    options = {"allow_unbalanced": True, "ignore": ignore}
+    return Case(Problem.from_lanes, tables, options)
 
 
 def as_rows(records):

@@ -40,7 +40,8 @@ def messages(store):
 
 def sweep(store):
     """A sweep that finds the last one recent, and so suspects no outage."""
-    store.redis.hset(keys.MAINTENANCE, "swept", round(time.time() * 1000) - 3)
+    # It is dated a little ahead, or a busy machine could pause long enough to look like one.
+    store.redis.hset(keys.MAINTENANCE, "swept", round(time.time() * 1000) + 1000)
     return [(job_id, str(state)) for job_id, state, _ in attempts.sweep(store, 0.001)]
 
 

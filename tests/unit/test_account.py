@@ -222,3 +222,25 @@ def test_a_sheet_of_further_costs_is_refused_even_beside_a_chosen_one():
     )
     assert "'Handling costs' may be a cost" in refusal(data, sheet="May")
     assert len(read(data, sheet="May", ignore="Handling costs")[0].left_out) == 2
+
+
+def test_a_table_beside_some_locations_is_accounted_for():
+    text = f"{SITES}\n{TOWNS}\nRents\nSite,Rent\nHull,500\nBath,900\n"
+    assert "'Rents' may be a cost" in refusal(text)
+    assert read(text, ignore="Rents")[0].left_out == ("the table 'Rents', which may be a cost",)
+    assert read(f"{SITES}\n{TOWNS}")[0].left_out == ()
+
+
+def test_a_workbook_that_is_given_for_one_role_may_have_sheets_for_the_others():
+    sheets = {"Costs": LANES, "Supply": SUPPLY, "Demand": DEMAND.replace("70", "7")}
+    problem = from_files(INPUTS[2])
+    update = read_update(problem, "it", demand=as_file(xlsx(sheets)), on_note=None)
+    assert update.demand == [7, 30]
+    with pytest.raises(InputError, match="'Tolls' may be a cost"):
+        book = as_file(xlsx(sheets | {"Tolls": "Site,Toll\nHull,3\n"}))
+        read_update(problem, "it", demand=book, on_note=None)
+
+
+def test_a_sheet_of_scenarios_is_no_part_of_the_problem():
+    scenarios = "Scenario,Change,Where,Value\nBusy,demand,York,80\n"
+    assert read(xlsx({"Plan": TABLEAU, "Demand cases": scenarios}))[0].left_out == ()

@@ -15,6 +15,8 @@ from hitchcock.sheets.log import Log, Offer, Refusal, option
 from hitchcock.sheets.roles import blocks_for, is_matrix, one_block, one_sheet, sheets_for
 from hitchcock.tables.account import is_ignored
 
+_ROLES = ("costs", "places", "capacities", *PLACE)
+
 
 class Finder:
     """Hands out tables, and remembers which sheets and blocks it has not handed out."""
@@ -33,6 +35,8 @@ class Finder:
         self._given_roles = {"demand" if role == "destinations" else role for role in hints.tables}
         self._other_books: dict[str, tuple[Workbook, set[str]]] = {}
         """The workbooks that were given for a role, each with the sheets that were used."""
+        self._other_blocks: dict[tuple[str, Area], Grid] = {}
+        """The tables beside a list on another sheet, other than those of places and quantities."""
         self._other_hints = (
             hints if main is None and len(hints.tables) == 1 else hints.for_another_file()
         )
@@ -117,25 +121,30 @@ class Finder:
         self.used_sheets.add(table.sheet)
         self.blocks = [block for block in self.blocks if block is not table]
 
-    def account_for_the_rest(self) -> None:
-        """Refuse or list every table and sheet that has not been handed out."""
+    def account_for_the_rest(self, *, is_update: bool = False) -> None:
+        """Refuse or list every table and sheet that has not been handed out.
+
+        A file that was given for one role, as all those of an update are, may have tables for the
+        other roles. The user has passed those over knowingly.
+        """
         hints = self.hints
-        chosen = self._given_roles
+        chosen = set(_ROLES if is_update else self._given_roles)
         blocks = [b for b in self.blocks if not any(map(b.area.overlaps, self.used_areas))]
-        if self.sheet and hints.cells is not None:
-            self.log.left_out += [f"any cells outside {hints.cells}"]
+        if hints.cells is not None:
+            self.log.left_out.append(f"any cells outside {hints.cells}")
             # The user knows what is outside a range of their own, but not outside one we offer.
-            blocks = blocks if self.log.is_trial else []
-        if self.sheet:
-            account_for_blocks(blocks, self.sheet, chosen | ({"costs"} if hints.cells else set()))
+            account_for_blocks(blocks if self.log.is_trial else [], {*chosen, "costs"})
+        else:
+            account_for_blocks(blocks, chosen)
+        account_for_blocks(self._other_blocks.values(), _ROLES)
         for book, used in self._other_books.values():
             if self.book and book.name == self.book.name:
                 self.used_sheets |= used
             else:
-                account_for_sheets(book, used, {*chosen, "costs"})
+                account_for_sheets(book, used, _ROLES)
         if self.book:
-            picked = {"costs", "places", *PLACE} if hints.sheet is not None else set()
-            account_for_sheets(self.book, self.used_sheets, chosen | picked)
+            picked = chosen if hints.sheet is None else _ROLES
+            account_for_sheets(self.book, self.used_sheets, picked)
 
     def _range(self, source: Any) -> CellRange | None:
         """B3:B9 on the sheet of the costs, or Stock!B3:B9 on another."""
@@ -176,7 +185,13 @@ class Finder:
         found = blocks_for(role, blocks, self.hints) if len(blocks) > 1 else []
         others = [block for block in blocks if block not in found]
         mixed = any(blocks_for(other, others, self.hints) for other in ("costs", *PLACE))
-        return found[0].logged(self.log) if len(found) == 1 and mixed else grid
+        if len(found) != 1 or not mixed:
+            return grid
+        is_main = self.sheet is not None and grid.name == self.sheet.name
+        for block in () if is_main else others:
+            if not any(blocks_for(noun, [block], self.hints) for noun in ("places", *PLACE)):
+                self._other_blocks[block.name, block.area] = block.logged(self.log)
+        return found[0].logged(self.log)
 
 
 def _wanted(blocks: list[Grid]) -> list[Grid]:

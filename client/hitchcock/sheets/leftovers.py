@@ -1,5 +1,6 @@
 """Accounting for the sheets and the tables that a problem does not use."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from hitchcock.sheets.cells.grid import Grid
@@ -10,6 +11,7 @@ from hitchcock.sheets.layouts.places import find_places
 from hitchcock.sheets.roles import is_labelled_tableau, is_plan, sheets_for
 from hitchcock.tables.account import leave_out
 from hitchcock.tables.numerals import is_number, is_word
+from hitchcock.tables.schemas import SCENARIOS
 from hitchcock.tables.vocabulary import (
     BY_PERIOD,
     BY_PRODUCT,
@@ -28,27 +30,29 @@ _SEARCHED = 40
 
 def account_for_sheets(book: Workbook, used: Collection[str], chosen: Collection[str]) -> None:
     """`chosen` has the roles for which the user picked a table, and so set aside its rivals."""
-    candidates = {grid.sheet for grid in book.filled()}
-    accepted = []
-    for sheet in (sheet for sheet in book.sheets if sheet not in used):
-        grid = book.grid(sheet)
-        what = f"the sheet {sheet!r}"
-        if grid.rows and _account_for(grid, what, sheet, sheet in candidates, chosen):
-            accepted.append(repr(sheet))
+    in_view = book.filled()
+    unused = [book.grid(sheet) for sheet in book.sheets if sheet not in used]
+    accepted = [
+        repr(grid.sheet)
+        for grid in unused
+        if grid.rows
+        and _account_for(grid, f"the sheet {grid.sheet!r}", grid.sheet, grid in in_view, chosen)
+    ]
     if accepted:
-        plural = "s" * (len(accepted) > 1)
-        grid.log.notes.append(f"{book.name}: did not use the sheet{plural} {listed(accepted)}")
+        sheets = f"the sheet{'s' * (len(accepted) > 1)} {listed(accepted)}"
+        in_view[0].log.notes.append(f"{book.name}: did not use {sheets}")
 
 
-def account_for_blocks(blocks: Iterable[Grid], sheet: Grid, chosen: Collection[str]) -> None:
-    accepted = []
+def account_for_blocks(blocks: Iterable[Grid], chosen: Collection[str]) -> None:
+    accepted: dict[str, list[Grid]] = defaultdict(list)
     for block in blocks:
         name = name_of_block(block)
         what = f"the table {quoted(name)}" if block.title else f"the table in {name}"
         if _account_for(block, what, name, True, chosen):
-            accepted.append(block.area)
-    if accepted:
-        sheet.note(f"did not use the table{'s' * (len(accepted) > 1)} in {listed(accepted)}")
+            accepted[block.name].append(block)
+    for tables in accepted.values():
+        areas = listed([table.area for table in tables])
+        tables[0].note(f"did not use the table{'s' * (len(tables) > 1)} in {areas}")
 
 
 def name_of_block(block: Grid) -> str:
@@ -59,12 +63,20 @@ def _account_for(
     grid: Grid, what: str, name: str, may_matter: bool, chosen: Collection[str]
 ) -> bool:
     """Tell whether the table may be left out. If it may not, the fault is logged."""
+    if _lists_scenarios(grid):
+        return True
     found = _concern(grid, name) if may_matter else None
     is_rival = found is not None and _is_rival(grid, chosen)
     fault = leave_out(grid.log.left_out, what, name, found, is_chosen=is_rival)
     if fault is not None:
         grid.fault(fault)
     return fault is None
+
+
+def _lists_scenarios(grid: Grid) -> bool:
+    """Scenarios are read by `compare`, so they are no part of the problem to be left out."""
+    needed = {"scenario", "change", "value"}
+    return any(needed <= set(map(SCENARIOS.named_by, row[:_SEARCHED])) for row in grid.rows[:5])
 
 
 def _concern(grid: Grid, title: str) -> str | None:

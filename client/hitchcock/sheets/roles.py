@@ -48,7 +48,8 @@ def _lists_places(grid: Grid, hints: Hints) -> bool:
     if places is None:
         return False
     has_both = "supply" in places.roles and bool({"demand", "max_demand"} & {*places.roles})
-    return has_both or any(map(is_signed_quantity, places.header.texts))
+    signed = (at for at, text in enumerate(places.header.texts) if is_signed_quantity(text))
+    return has_both or any(rough(cell) < 0 for at in signed for cell in places.header.cells(at))
 
 
 def one_sheet(name: str, sheets: list[Grid], role: str) -> Grid:

@@ -157,6 +157,21 @@ def minimum_column(headings: Headings, unused: Iterable[int]) -> int | None:
     return None
 
 
+def not_money(headings: Headings, columns: Mapping[str, int]) -> InputError | None:
+    """If a table's costs are distances or times, make the error for adding money to them."""
+    cost = columns.get("cost")
+    if cost is None or "cost" in headings.chosen:
+        return None
+    if vocabulary.heading_role(headings.text(cost)) != ("cost", 1):
+        return None
+    return headings.error(
+        f"{quoted(headings.text(cost))} is not money, but the places' costs would be added to it. "
+        "Add a column headed Cost that multiplies it by the rate.",
+        cost,
+        [("cost", cost)],
+    )
+
+
 def is_all_zero(headings: Headings, column: int) -> bool:
     """Tell whether a column has no number other than 0."""
     figures = filter(_is_number, headings.cells(column))

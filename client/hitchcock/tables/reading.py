@@ -27,7 +27,7 @@ from hitchcock.tables.columns import (
     objects,
 )
 from hitchcock.tables.faults import Faults, Locate, by_position
-from hitchcock.tables.matching import ENDS, Choice, Headings, match
+from hitchcock.tables.matching import ENDS, Choice, Headings, match, not_money
 from hitchcock.tables.schemas import Column, Schema
 from hitchcock.tables.unused import account_for
 
@@ -37,6 +37,8 @@ class Table(NamedTuple):
 
     columns: Mapping[str, NDArray[Any]]
     locate: Locate
+    not_money: InputError | None = None
+    """If its costs are distances or times, the error for adding money to them."""
 
     @property
     def row_count(self) -> int:
@@ -105,7 +107,7 @@ def read(schema: Schema, data: Any, known_names: Callable[[], Collection[str]] =
     matched = match(schema, headings, known_names)
     account_for(schema, headings, [at for at in matched.unused if at >= len(index)])
     arrays = {name: headings.arrays[at] for name, at in matched.columns.items()}
-    return Table(arrays, by_position(schema.noun))
+    return Table(arrays, by_position(schema.noun), not_money(headings, matched.columns))
 
 
 def _index_columns(data: Any, schema: Schema) -> Columns:

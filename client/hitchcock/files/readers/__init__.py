@@ -141,7 +141,7 @@ def read_update(
         )
         changed = problem if costs is None else with_costs(problem, name, finder)
         changed = with_given_quantities(changed, name, finder)
-        finder.account_for_the_rest()
+        finder.account_for_the_rest(is_update=True)
         return leaving_out(changed, log.left_out)
 
     new = read_or_advise(reader, hints, loader, on_note)

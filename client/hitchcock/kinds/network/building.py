@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.core.fixed_point import Integers, Scale
+from hitchcock.core.fixed_point import ABSENT, Integers, Scale
 from hitchcock.core.names import Place, as_name, as_names
 from hitchcock.core.scaling import warn_of_rounding
 from hitchcock.errors import InputError
@@ -21,6 +21,7 @@ from hitchcock.kinds.network.model import (
     Places,
 )
 from hitchcock.options import ProblemOptions
+from hitchcock.tables.account import current_account
 from hitchcock.tables.columns import empty_cells, is_empty
 from hitchcock.tables.faults import Faults
 from hitchcock.tables.matching import ENDS
@@ -88,12 +89,19 @@ def build(tables: Mapping[str, Any], options: ProblemOptions) -> Network:
     except InputError as error:
         faults.add(error.message)
     faults.raise_any()
+    if lanes.not_money and _has_costs(network.places) and not current_account().is_lenient:
+        raise lanes.not_money
     for name in QUANTITY_LISTS:
         if options.decimals is not None and name in places.columns:
             cells = places.columns[name]
             rounded = figures[FIGURE_COLUMNS["places", name]].scaled
             warn_of_rounding(name, cells[~empty_cells(cells)], rounded, options.decimals)
     return network
+
+
+def _has_costs(places: Places) -> bool:
+    costs = (getattr(places, c.attribute) for c in PLACES.columns if c.scale is Scale.COST)
+    return any(((values != 0) & (values != ABSENT)).any() for values in costs)
 
 
 def _read_figures(

@@ -14,7 +14,7 @@ from hitchcock.sheets.hints import LANE_ROLES, ROLES, Hints
 from hitchcock.sheets.layouts.headings import Header, possible_headers
 from hitchcock.sheets.layouts.parsed_costs import ParsedCosts, ParsedSide
 from hitchcock.sheets.log import Offer, option
-from hitchcock.tables.matching import ENDS, match
+from hitchcock.tables.matching import ENDS, match, not_money
 from hitchcock.tables.numerals import is_figure, is_number, is_word
 from hitchcock.tables.schemas import (
     CAPACITY_LIST,
@@ -26,7 +26,6 @@ from hitchcock.tables.schemas import (
 from hitchcock.tables.unused import account_for
 from hitchcock.tables.vocabulary import (
     CURRENCY,
-    heading_role,
     is_profit,
     label_role,
     loose_key,
@@ -135,21 +134,8 @@ def read_lanes(header: Header, kind: FigureKind = COST) -> ParsedCosts:
     if header.row >= 0:
         _note_other_columns(table, replace(header, rows=lanes), unused)
         table.profits = is_profit(grid.cell(header.row, columns[kind.noun]))
-        table.not_money = not_money(header, columns[kind.noun])
+        table.not_money = not_money(header, columns)
     return table
-
-
-def not_money(header: Header, cost: int) -> InputError | None:
-    """If the costs are distances or times, make the error for adding money to them."""
-    text = header.text(cost)
-    if "cost" in header.chosen or heading_role(text) != ("cost", 1):
-        return None
-    return header.error(
-        f"{quoted(text)} is not money, but the places' costs would be added to it. Add a column "
-        "headed Cost that multiplies it by the rate.",
-        cost,
-        [("cost", cost)],
-    )
 
 
 def _note_other_columns(table: ParsedCosts, header: Header, unused: list[int]) -> None:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hitchcock.errors import InputError
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import USUAL_COLUMNS, Hints
 from hitchcock.sheets.layouts.headings import Header, check_lengths, read_columns
@@ -12,12 +11,11 @@ from hitchcock.sheets.layouts.lanes import (
     fill_down,
     find_lanes_header,
     lane_rows,
-    not_money,
     refuse_lanes_without_cost,
 )
 from hitchcock.sheets.layouts.places import PlaceList, find_places
 from hitchcock.sheets.log import Offer
-from hitchcock.tables.matching import ENDS, match
+from hitchcock.tables.matching import ENDS, match, not_money
 from hitchcock.tables.reading import Table, lane_ends
 from hitchcock.tables.schemas import LANES, LANES_WITH_QUANTITIES, PLACES, QUANTITY_LISTS
 from hitchcock.tables.vocabulary import is_signed_quantity, name_key
@@ -30,8 +28,6 @@ class LaneList:
     table: Table
     quantities: dict[str, int]
     """The columns that give the supply and the demand of a lane's ends, if there are any."""
-    not_money: InputError | None
-    """If the costs are distances or times, the error for adding money to them."""
 
     def spell_names_alike(self) -> list[str]:
         """Give each place its first spelling throughout, and list the places."""
@@ -61,9 +57,8 @@ def read_lane_list(grid: Grid, hints: Hints, *, with_quantities: bool = False) -
     table = read_columns(schema, header, rows, matched)
     quantities = {noun: columns[noun] for noun in QUANTITY_LISTS if noun in columns}
     own = {role: column for role, column in table.columns.items() if role not in quantities}
-    return LaneList(
-        header, rows, Table(own, table.locate), quantities, not_money(header, columns["cost"])
-    )
+    lanes = Table(own, table.locate, not_money(header, columns))
+    return LaneList(header, rows, lanes, quantities)
 
 
 def read_places(places: PlaceList, lanes: Table, *, is_part: bool = False) -> Table:
@@ -80,8 +75,10 @@ def read_places(places: PlaceList, lanes: Table, *, is_part: bool = False) -> Ta
     check_lengths(header, rows)
     grid.note_skipped(set(range(len(grid.rows))) - {header.row, *rows})
     table = read_columns(PLACES, header, rows, matched)
-    if len(quantities) == 1 and is_signed_quantity(header.text(matched.columns[min(quantities)])):
-        return _split_by_sign(table, min(quantities), lanes, grid)
+    if len(quantities) == 1:
+        (name,) = quantities
+        if is_signed_quantity(header.text(matched.columns[name])):
+            return _split_by_sign(table, name, lanes, grid)
     return table
 
 
@@ -100,10 +97,7 @@ def _split_by_sign(table: Table, name: str, lanes: Table, grid: Grid) -> Table:
     values = table.columns[name]
     signs = np.sign(np.nan_to_num(values.astype(float)))
     if not (signs < 0).any():
-        raise grid.error(
-            "one column has both supplies and demands, but none of them is negative. Give the "
-            "demands a minus sign, or a column of their own."
-        )
+        return table
     keys = np.array([name_key(each) for each in table.columns["name"]], object)
     starts, ends = ({name_key(str(each)) for each in lanes.columns[end]} for end in ENDS)
     fitting = [s for s in (1, -1) if {*keys[signs == s]} <= starts and {*keys[signs == -s]} <= ends]

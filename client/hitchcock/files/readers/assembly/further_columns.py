@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.files.readers.assembly.networks import problem_of_network, refuse_mixed_units
+from hitchcock.files.readers.assembly.networks import problem_of_network
 from hitchcock.files.readers.assembly.transportation import note_profits, problem_of_table
 from hitchcock.problem import Problem
 from hitchcock.sheets.cells.figures import Array
@@ -31,7 +31,6 @@ def problem_with_further_columns(
     places = _places(table)
     if options.get("allow_unbalanced"):
         places = _allowing_shortage(places, table)
-    refuse_mixed_units(places, table.not_money, grid.log)
     note_profits(table, options)
     options = {key: value for key, value in options.items() if key != "allow_unbalanced"}
     layout = f"a network, as its places have a {listed(further)}"
@@ -81,4 +80,4 @@ def _lanes(table: ParsedCosts, names: Array) -> Table:
     }
     if table.capacities is not None:
         columns["capacity"] = table.capacities.reshape(-1)
-    return Table(columns, lambda _row, _column: table.grid.name)
+    return Table(columns, lambda _row, _column: table.grid.name, table.not_money)

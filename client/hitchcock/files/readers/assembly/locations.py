@@ -42,6 +42,8 @@ def find_locations(finder: Finder) -> tuple[PlaceList, PlaceList] | None:
     if not asked and len(tables) == 1 and tables[0].is_of_network and not hints.tables:
         fault = "it lists the places of a network. Give its lanes as the main file, and this as "
         raise grids[0].error(fault, option("places"), ".")
+    sheets = {grid.sheet for grid in located}
+    finder.blocks = [block for block in blocks if block.is_block and block.sheet in sheets]
     role = "destinations" if hints.destinations is not None else "demand"
     if role not in hints.tables or (role == "demand" and "demand" in quantities_in(*tables)):
         return _one_with("supply", tables), _one_with("demand", tables)
@@ -131,5 +133,6 @@ def problem_of_locations(sources: PlaceList, destinations: PlaceList, finder: Fi
     length = f"per {terms.unit}" if terms.unit_on_globe else f"times the {terms.metric} distance"
     read_as = f"read as places, where a unit costs {rate} {length}"
     log.notes.insert(0, f"{name}: {size(*problem.shape)}, {', '.join(origins)}; {read_as}")
-    finder.used_sheets |= {sources.grid.sheet, destinations.grid.sheet}
+    finder.mark_used(sources.grid)
+    finder.mark_used(destinations.grid)
     return with_given_quantities(problem, name, finder)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from hitchcock.core.fixed_point import Scale
 from hitchcock.errors import InputError
+from hitchcock.files.readers.assembly.place_sheets import merged_places, parts_of_places
 from hitchcock.files.readers.assembly.transportation import given_lists
 from hitchcock.files.readers.assembly.updates import with_given_quantities
 from hitchcock.files.readers.options import for_kind
@@ -18,14 +18,9 @@ from hitchcock.sheets.layouts.lanes import find_lanes_header, repeated_quantitie
 from hitchcock.sheets.layouts.network_tables import LaneList, places_in, read_lane_list, read_places
 from hitchcock.sheets.layouts.places import PlaceList, find_places
 from hitchcock.sheets.layouts.quantities import PLACE, read_list
-from hitchcock.sheets.log import Log, option
-from hitchcock.tables.account import current_account
-from hitchcock.tables.columns import is_empty, objects
-from hitchcock.tables.faults import Faults
+from hitchcock.sheets.log import option
 from hitchcock.tables.matching import ENDS, minimum_column
-from hitchcock.tables.numerals import is_word
-from hitchcock.tables.reading import Table, read_names
-from hitchcock.tables.schemas import PLACES
+from hitchcock.tables.reading import Table
 from hitchcock.tables.vocabulary import name_key, positions_of
 from hitchcock.text import counted
 
@@ -43,7 +38,7 @@ def find_network(grid: Grid, finder: Finder) -> tuple[Table, Table] | None:
             return None
         # Only a network can keep to its lanes' minimums.
         asked = minimum_column(header, range(len(header.texts))) is not None
-    parts = _parts_of_places(grid, finder)
+    parts = parts_of_places(grid, finder)
     if not parts:
         places = _given_places(finder) if hints.places is not None else _spare_places(finder)
         parts = [] if places is None else [places]
@@ -53,62 +48,8 @@ def find_network(grid: Grid, finder: Finder) -> tuple[Table, Table] | None:
     for part in parts:
         finder.mark_used(part.grid)
     tables = [read_places(part, lanes.table, is_part=len(parts) > 1) for part in parts]
-    table = _merged(tables, grid) if tables else _places_of_lanes(lanes, finder)
-    refuse_mixed_units(table, lanes.not_money, finder.log)
+    table = merged_places(tables, grid) if tables else _places_of_lanes(lanes, finder)
     return table, lanes.table
-
-
-def refuse_mixed_units(places: Table, not_money: InputError | None, log: Log) -> None:
-    """Refuse to add the places' costs to lanes that are in kilometres or hours."""
-    costs = (places.columns.get(c.name, ()) for c in PLACES.columns if c.scale is Scale.COST)
-    has_money = any(not is_empty(cell) and cell != 0 for column in costs for cell in column)
-    if not_money and has_money and not current_account().is_lenient:
-        log.add_fault(not_money)
-
-
-def _parts_of_places(lanes: Grid, finder: Finder) -> list[PlaceList]:
-    """Several tables of places, such as plants, hubs and customers, if one of them is of hubs."""
-    if finder.hints.tables or current_account().is_lenient:
-        return []
-    found = (find_places(grid, finder.hints) for grid in finder.spare_tables())
-    figures = {column.name for column in PLACES.scaled_columns}
-    parts = [part for part in found if part is not None and figures & {*part.roles}]
-    if len(parts) < 2 or not any("throughput" in part.roles for part in parts):
-        return []
-    cells = {
-        name_key(cell) for cell in {cell for row in lanes.rows for cell in row} if is_word(cell)
-    }
-    parts = [part for part in parts if _names_any(part, cells)]
-    return parts if len(parts) > 1 else []
-
-
-def _names_any(places: PlaceList, names: set[str]) -> bool:
-    return any(name_key(cell) in names for row in places.rows for cell in places.grid.rows[row])
-
-
-def _merged(tables: list[Table], grid: Grid) -> Table:
-    """A place may be in several tables, if no two of them disagree about it."""
-    if len(tables) == 1:
-        return tables[0]
-    cells: dict[str, dict[str, Any]] = {}
-    origins: dict[str, tuple[Table, int]] = {}
-    for table in tables:
-        faults = Faults()
-        read_names(table, faults, "Give each place one row.")
-        faults.raise_any()
-        for row, name in enumerate(table.columns["name"]):
-            known = cells.setdefault(name_key(name), {"name": name})
-            origins.setdefault(name_key(name), (table, row))
-            for column, values in table.columns.items():
-                if column == "name" or is_empty(values[row]):
-                    continue
-                if known.setdefault(column, values[row]) != values[row]:
-                    fault = f"another table gives {name} a different {column}. Keep one of them."
-                    grid.log.add_fault(InputError(f"{table.locate(row, column)}: {fault}"))
-    headings = dict.fromkeys(column for table in tables for column in table.columns)
-    columns = {column: objects(row.get(column) for row in cells.values()) for column in headings}
-    first_rows = list(origins.values())
-    return Table(columns, lambda row, column: first_rows[row][0].locate(first_rows[row][1], column))
 
 
 def _given_places(finder: Finder) -> PlaceList:
