@@ -291,5 +291,9 @@ def build_problem(
     """Build from a constructor's arguments, which are named as the kind's tables and options."""
     options = ProblemOptions.among({name: arguments.get(name) for name in kind.options})
     with keeping_account(options.ignore) as account:
+        account.has_one_table = any(
+            arguments.get(one) is not None and arguments.get(one) is arguments.get(other)
+            for one, other in (("supply", "demand"), ("sources", "destinations"))
+        )
         model = kind.build(arguments, options)
     return problem_of(model, [*left_out, *account.left_out])

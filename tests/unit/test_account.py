@@ -244,3 +244,16 @@ def test_a_workbook_that_is_given_for_one_role_may_have_sheets_for_the_others():
 def test_a_sheet_of_scenarios_is_no_part_of_the_problem():
     scenarios = "Scenario,Change,Where,Value\nBusy,demand,York,80\n"
     assert read(xlsx({"Plan": TABLEAU, "Demand cases": scenarios}))[0].left_out == ()
+
+
+@pytest.mark.parametrize("way", [from_files, from_frames])
+def test_the_other_sides_quantity_is_accounted_for_unless_it_is_read(way):
+    with pytest.raises(InputError, match="'Stock' may be a limit"):
+        way(INPUTS[2] | {"demand": with_column(DEMAND, "Stock", range(9), 9)})
+    problem = way(INPUTS[2] | {"demand": with_column(DEMAND, "Supply", range(9), 9)})
+    assert problem.left_out == ("the column 'Supply' of the demand, which may be a limit",)
+
+
+def test_one_frame_may_give_both_sides():
+    both = pd.DataFrame({"Town": ["Hull", "Bath"], "Stock": [6, 4], "Orders": [4, 6]})
+    assert Problem([[1, 5], [5, 1]], both, both).left_out == ()

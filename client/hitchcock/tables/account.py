@@ -24,6 +24,8 @@ class Account:
     """Whether nothing is refused, as for a schedule that an earlier release stored."""
     takes_ignore: bool = False
     """Whether the call that the user made has `ignore`, so that an error may advise it."""
+    has_one_table: bool = False
+    """Whether one Python table was given for both the sources and the destinations."""
     left_out: list[str] = field(default_factory=list)
     """From Python's own tables. A file's go in its `Log`, since a trial reading is discarded."""
 

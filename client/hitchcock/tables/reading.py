@@ -53,6 +53,7 @@ class DataHeadings(Headings):
         self.texts = [str(heading).strip() for heading in columns]
         self.arrays = list(columns.values())
         self.chosen: dict[str, int] = {}
+        self.is_shared = current_account().has_one_table
         self.advice = ""
         """What to add to a warning of unused columns."""
 

@@ -11,7 +11,6 @@ from hitchcock.tables.schemas import (
     ANY_PLACES,
     FURTHER_COLUMNS,
     PLACES,
-    SURE,
     Schema,
     plain_heading,
 )
@@ -23,9 +22,11 @@ _LEAST = {"min", "minimum"}
 
 def account_for(schema: Schema, headings: Headings, unused: Iterable[int]) -> None:
     """Refuse each of these columns that may matter, and list the others as left out."""
-    elsewhere = _of_other_side(schema, headings)
+    of_other_side = _of_other_side(schema, headings)
     accepted = []
-    for column in (at for at in unused if at not in elsewhere):
+    for column in unused:
+        if headings.is_shared and column in of_other_side:
+            continue
         text = headings.text(column)
         if all(map(is_empty, headings.cells(column))):
             accepted += [column] if text else []
@@ -38,7 +39,7 @@ def account_for(schema: Schema, headings: Headings, unused: Iterable[int]) -> No
             text,
             concern,
             _advice(schema, text, concern),
-            is_chosen=schema.meaning_of(text)[0] in headings.chosen,
+            is_chosen=column in of_other_side or schema.meaning_of(text)[0] in headings.chosen,
         )
         if fault is None:
             accepted.append(column)
@@ -61,24 +62,20 @@ def further_columns(headings: Headings, quantity: str, unused: Iterable[int]) ->
     return {name: columns[0] for name, columns in found.items() if len(columns) == 1}
 
 
-def _of_other_side(schema: Schema, headings: Headings) -> set[int]:
-    """A table that has both supplies and demands is read once for each.
-
-    Unless it is known to be shared, a vague heading may well be a limit on this side's places.
-    """
+def _of_other_side(schema: Schema, headings: Headings) -> list[int]:
+    """Find the columns that the other side would use, if this table has places of both."""
     if not schema.other_side:
-        return set()
-    meanings = list(map(ANY_PLACES.meaning_of, headings.texts))
+        return []
+    quantity = schema.other_side[0]
+    names = [ANY_PLACES.meaning_of(text)[0] for text in headings.texts]
+    if quantity == "supply" and quantity not in names:
+        names = [quantity if name == "capacity" else name for name in names]
+    # A vaguer heading, such as Stock beside a store's demand, may well be about this side.
     has_other_side = headings.is_shared or any(
-        name == schema.other_side[0] and (sureness >= SURE or is_all_zero(headings, at))
-        for at, (name, sureness) in enumerate(meanings)
+        name == quantity and (ANY_PLACES.named_by(headings.texts[at]) or is_all_zero(headings, at))
+        for at, name in enumerate(names)
     )
-    if not has_other_side:
-        return set()
-    names = [name for name, _ in meanings]
-    if "supply" in schema.other_side and "supply" not in names:
-        names = ["supply" if name == "capacity" else name for name in names]
-    return {at for at, name in enumerate(names) if name in schema.other_side}
+    return [at for at, name in enumerate(names) if has_other_side and name in schema.other_side]
 
 
 def _concern(schema: Schema, headings: Headings, column: int) -> str | None:

@@ -17,7 +17,7 @@ from hitchcock.sheets.hints import Hints
 from hitchcock.sheets.layouts.lanes import find_lanes_header, repeated_quantities
 from hitchcock.sheets.layouts.network_tables import LaneList, places_in, read_lane_list, read_places
 from hitchcock.sheets.layouts.places import PlaceList, find_places
-from hitchcock.sheets.layouts.quantities import PLACE, read_list
+from hitchcock.sheets.layouts.quantities import PLACE, mark_shared, read_list
 from hitchcock.sheets.log import option
 from hitchcock.tables.matching import ENDS, minimum_column
 from hitchcock.tables.reading import Table
@@ -95,10 +95,12 @@ def _places_of_lanes(lanes: LaneList, finder: Finder) -> Table:
     grid, lists = lanes.header.grid, given_lists(finder)
     names = lanes.spell_names_alike()
     columns: dict[str, dict[str, Any]] = {}
-    for noun, end in PLACE.items():
+    for noun in PLACE:
         if noun not in lists and noun not in lanes.quantities and (spare := finder.spare(noun)):
             lists[noun] = read_list(spare, noun, finder.hints.for_another_file())
             finder.mark_used(spare)
+    mark_shared(lists.values())
+    for noun, end in PLACE.items():
         if noun in lists:
             lists[noun].take_further_columns()
         if noun in lists and (given := lists[noun].side(names).names):
