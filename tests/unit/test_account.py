@@ -37,6 +37,7 @@ INPUTS = [
     {"sources": SITES, "destinations": TOWNS},
 ]
 QUALIFIERS = ["Fixed", "Production", "Handling", "Shortage", "Holding", "Fuel", "Weekly", "Dock"]
+QUALIFIERS += ["Effective", "Exchange"]
 NOUNS = ["cost", "Cost (EUR)", "costs", "fee", "penalty", "price", "limit", "capacity", "maximum"]
 WORDS = ["Toll", "Max", "Minimum", "Min supply", "Max demand", "Throughput", "Quota", "fixedcost"]
 

@@ -285,7 +285,7 @@ _MONEY = _COST | _words(
     "revenue expense expenses rent discount rebate fixed setup handling"
 )
 _FURTHER_COSTS = (_MONEY - _COST) | _words("production shortage holding storage opening")
-_NO_MONEY = _words("fill exchange defect")
+_RATIOS = _words("fill exchange defect")
 _LIMITS = (_CAPACITY | _SUPPLY | _DEMAND | _LEAST) | _words(
     "throughput shortage quota storage budget"
 )
@@ -307,7 +307,8 @@ def concern(heading: str) -> str | None:
     for words, what in ((_PRODUCTS, BY_PRODUCT), (_PERIODS, BY_PERIOD)):
         if terms & words and terms <= words | _ABOUT_A_KEY and not _DURATION.search(heading):
             return what
-    if not phrase or _is_about_a_name(phrase) or terms & _NO_ROLE or phrase[0] in _NO_MONEY:
+    is_ratio = "rate" in terms and terms & _RATIOS
+    if not phrase or is_ratio or _is_about_a_name(phrase) or terms & {"date", "valid"}:
         return None
     if terms & _MONEY or any(map(CURRENCY.fullmatch, re.split(r"[\s()\[\]/]+", heading[:80]))):
         return "a cost"

@@ -34,7 +34,9 @@ class Workbook:
         self._merges = archive.merges
         self.solver_parts = archive.solver_parts
         self.far_cells = archive.far_cells
-        unread = ["its Solver model, which can be read only from XLSX"] * archive.has_unread_model
+        unread = []
+        if archive.has_unread_model:
+            unread.append("its Solver model, which can be read only from XLSX")
         for cells in filter(None, self.far_cells.values()):
             unread.append(
                 f"the stray cell{'s' * (len(cells) > 1)} {listed(cells)}, far from the rest"

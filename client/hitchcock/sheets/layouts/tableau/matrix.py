@@ -36,7 +36,7 @@ def read_tableau(grid: Grid, sizes: Sizes, hints: Hints, kind: FigureKind = COST
     down = _rows_side(outline, *nouns[0])
     across = across or _columns_side(outline, *nouns[1])
     costs = read_figures(grid, outline.rows, outline.columns, kind)
-    _account_for_the_rest(outline, down, nouns[0][1], hints)
+    _account_for_the_rest(outline, down, nouns[0][1], hints, kind)
     bare = outline.supply is None and outline.demand is None
     table = ParsedCosts(grid, "a cost matrix" if bare else "a tableau", down, across, costs)
     top = grid.rows[: outline.rows[0]]
@@ -144,7 +144,9 @@ def _check_header_in_line(outline: Outline) -> None:
         )
 
 
-def _account_for_the_rest(outline: Outline, down: ParsedSide, noun: str, hints: Hints) -> None:
+def _account_for_the_rest(
+    outline: Outline, down: ParsedSide, noun: str, hints: Hints, kind: FigureKind
+) -> None:
     """A further column is about the places of the rows, whose quantity is `noun`."""
     grid = outline.frame.grid
     rows = {*outline.rows, outline.header, outline.demand}
@@ -154,7 +156,7 @@ def _account_for_the_rest(outline: Outline, down: ParsedSide, noun: str, hints: 
         c for c in range(max(len(grid.rows[row]) for row in outline.rows)) if c not in columns
     ]
     header = Header(grid, -1 if outline.header is None else outline.header, rows=outline.rows)
-    if outline.supply is not None:
+    if outline.supply is not None and kind is COST:
         header.chosen = {noun: outline.supply} if "supply" in hints.columns else {}
         down.further, others = read_further(header, noun, others)
     # A column of totals is worked out from the others, so it says nothing new.
