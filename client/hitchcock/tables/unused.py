@@ -11,6 +11,7 @@ from hitchcock.tables.schemas import (
     ANY_PLACES,
     FURTHER_COLUMNS,
     PLACES,
+    QUANTITY_LISTS,
     Schema,
     plain_heading,
 )
@@ -39,7 +40,7 @@ def account_for(schema: Schema, headings: Headings, unused: Iterable[int]) -> No
             text,
             concern,
             _advice(schema, text, concern),
-            is_chosen=column in of_other_side or schema.meaning_of(text)[0] in headings.chosen,
+            is_chosen=column in of_other_side or _is_rival(schema, headings, text),
         )
         if fault is None:
             accepted.append(column)
@@ -76,6 +77,13 @@ def _of_other_side(schema: Schema, headings: Headings) -> list[int]:
         for at, name in enumerate(names)
     )
     return [at for at, name in enumerate(names) if has_other_side and name in schema.other_side]
+
+
+def _is_rival(schema: Schema, headings: Headings, text: str) -> bool:
+    """Whether the user chose another column in its role. Any two quantities are rivals."""
+    role = schema.meaning_of(text)[0]
+    has_chosen_quantity = any(name in QUANTITY_LISTS for name in headings.chosen)
+    return role in headings.chosen or (has_chosen_quantity and role in QUANTITY_LISTS)
 
 
 def _concern(schema: Schema, headings: Headings, column: int) -> str | None:
