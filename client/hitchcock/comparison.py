@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hitchcock.core.caching import cached_property
 from hitchcock.core.differences import difference, opened_and_closed, total
 from hitchcock.core.fixed_point import Number
 from hitchcock.core.plain_results import to_plain

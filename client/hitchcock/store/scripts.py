@@ -11,10 +11,11 @@ of the same name in shortcuts/, which runs first and does the commonest case wit
 import hashlib
 import re
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+from hitchcock.core.caching import cached_property
 from hitchcock.options import DEFAULT_QUEUE, RECORDED_OPTIONS, SHARED_OPTIONS
 from hitchcock.store import keys
 from hitchcock.store.jobs import messages

@@ -7,8 +7,9 @@ and the manual's tables all read these schemas.
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 
+from hitchcock.core.caching import cached_property
 from hitchcock.core.fixed_point import ABSENT, Scale
 from hitchcock.tables import vocabulary
 

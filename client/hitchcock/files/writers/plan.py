@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import MAX_PREC, Context, Decimal
-from functools import cached_property
 from typing import Any, NamedTuple
 
+from hitchcock.core.caching import cached_property
 from hitchcock.core.differences import total
 from hitchcock.core.fixed_point import Number
 from hitchcock.core.names import Place

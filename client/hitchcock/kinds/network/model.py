@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hitchcock.core.caching import cached_property
 from hitchcock.core.fixed_point import ABSENT, Integers, Mask, Number, exact_sum, largest, number
 from hitchcock.core.names import Place
 from hitchcock.core.result_fields import Legend

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from hitchcock.core.caching import cached_property
 from hitchcock.core.fixed_point import (
     ABSENT,
     ABSENT_IN,

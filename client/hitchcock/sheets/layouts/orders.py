@@ -3,10 +3,10 @@
 import re
 from bisect import bisect_right
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate, chain, permutations
 from math import isclose
 
+from hitchcock.core.caching import cached_property
 from hitchcock.sheets.cells.figures import COST, Array, FigureKind, read_cells
 from hitchcock.sheets.cells.grid import Grid
 from hitchcock.sheets.hints import BY_DESTINATION

@@ -9,11 +9,11 @@ import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
+from hitchcock.core.caching import cached_property
 from hitchcock.errors import InputError, Message, Phrase, QueueFull
 from hitchcock.options import SHARED_OPTIONS, options_in_record
 from hitchcock.store.connection import Store

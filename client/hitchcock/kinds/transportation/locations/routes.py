@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from hitchcock.core.caching import cached_property
 from hitchcock.core.fixed_point import ABSENT, MAX_VALUE, Integers, Mask
 from hitchcock.core.floats import Floats
 from hitchcock.errors import InputError

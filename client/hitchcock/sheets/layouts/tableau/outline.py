@@ -8,10 +8,10 @@ one whose totals agree wins, and a tie is refused.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 from string import digits
 
+from hitchcock.core.caching import cached_property
 from hitchcock.sheets.hints import USUAL_COLUMNS, Hints
 from hitchcock.sheets.layouts.tableau.frame import TableauFrame, is_short
 from hitchcock.sheets.log import NoQuantities, Offer, Refusal, option
