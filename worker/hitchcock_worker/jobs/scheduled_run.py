@@ -19,7 +19,7 @@ from hitchcock.store.jobs import attempts
 from hitchcock.store.jobs.attempts import Fatal
 from hitchcock.store.jobs.payloads import Damaged, Runner
 from hitchcock.store.schedules import history, paths, problems
-from hitchcock.store.schedules.automation import Automation
+from hitchcock.store.schedules.automation import STRICT_READING, Automation
 from hitchcock.store.schedules.problems import StoredProblem
 from hitchcock.store.schedules.timetable import to_datetime, to_instant
 from hitchcock.tables.account import keeping_account
@@ -123,7 +123,7 @@ class ScheduledRun:
         change = partial(read_problem, name=name, paths=inputs, options=options)
         amend = partial(problems.amend, self._store, name, change, only_if_different=True)
         # A schedule of an earlier release must not start to fail. Its runs list what it leaves out.
-        with keeping_account(lenient="strict_reading" not in self._facts):
+        with keeping_account(lenient=STRICT_READING not in self._facts):
             amended: tuple[StoredProblem, Problem] = self._persist(amend)
         stored, problem = amended
         self._note(problem_version=stored.version)

@@ -11,6 +11,9 @@ from hitchcock.options import TABLE_OPTIONS
 # their part of the stored problem. The others are further tables of a whole problem.
 ROLES = ("problem", *TABLE_OPTIONS, "costs")
 
+# Earlier releases did not write this field, and refused less of what a file may hold.
+STRICT_READING = "strict_reading"
+
 
 @dataclass(frozen=True)
 class Automation:
@@ -42,8 +45,7 @@ class Automation:
         as_json = {name: vars(self)[name] for name in ("deliver_to", "refresh", "read_options")}
         return {
             "notify": self.notify or "",
-            # Earlier releases did not write this, and refused less of what a file may hold.
-            "strict_reading": "1" if self.refresh else "",
+            STRICT_READING: "1" if self.refresh else "",
             "max_age": str(round(self.max_age * 1000)) if self.max_age else "",
             **{name: json.dumps(v, sort_keys=True) if v else "" for name, v in as_json.items()},
         }

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from hitchcock.errors import HitchcockError, InputError, Message, Option
 from hitchcock.store.connection import Store
 from hitchcock.store.schedules import definitions
-from hitchcock.store.schedules.automation import Automation
+from hitchcock.store.schedules.automation import STRICT_READING, Automation
 from hitchcock.store.schedules.definitions import (
     USUAL_DELAY,
     ScheduleSnapshot,
@@ -115,6 +115,8 @@ def add(store: Store, name: str, definition: dict[str, str], *, replace: bool) -
     def fields(snapshot: ScheduleSnapshot) -> dict[str, str]:
         old = snapshot.record
         differences = {key for key, value in definition.items() if old.get(key, "") != value}
+        # This is no option of the user's. An earlier release's schedule gets it once it changes.
+        differences.discard(STRICT_READING)
         if not differences:
             return {}
         if old and not replace:

@@ -320,3 +320,15 @@ def test_a_schedule_of_an_earlier_release_goes_on_with_a_warning(desk, files):
     first, second = run(desk), run(desk)
     assert (first.total_cost, first.left_out) == (340, FINES_LEFT_OUT)
     assert (second.problem_version, second.left_out) == (first.problem_version, FINES_LEFT_OUT)
+
+
+def test_a_schedule_of_an_earlier_release_may_be_added_again_as_it_is(desk, files):
+    (files / "demand.csv").write_text(FINES)
+    options = {"problem": "uk", "every": HOUR, "refresh": {"demand": "demand.csv"}}
+    desk.schedules.add("nightly", **options)
+    assert desk.store.redis.hdel(keys.SCHEDULE + "nightly", "strict_reading") == 1
+    desk.schedules.add("nightly", **options)
+    desk.schedules.add("nightly", **options, replace=True)
+    assert run(desk).left_out == FINES_LEFT_OUT
+    desk.schedules.add("nightly", **options, history=5, replace=True)
+    assert "'Late fee' may be a cost" in run(desk).reason
