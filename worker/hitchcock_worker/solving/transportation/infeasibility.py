@@ -5,13 +5,13 @@ instead, and so on. Every route into the set found is full or comes from a place
 spare, so the set needs more than can reach it, by the whole shortfall.
 """
 
-from decimal import Decimal
 from typing import Literal
 
 import numpy as np
 
-from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, Mask, exact_sum, spell
+from hitchcock.core.fixed_point import ABSENT, ABSENT_IN, Integers, Mask, exact_sum, number, spell
 from hitchcock.core.names import label, listing
+from hitchcock.kinds.transportation.locations.distances import DECIMALS
 from hitchcock.kinds.transportation.locations.routes import locations_in
 from hitchcock.kinds.transportation.model import Transportation
 from hitchcock.kinds.transportation.routes import Matrix
@@ -47,9 +47,11 @@ def explain(model: Transportation, outcome: Outcome, pace: Pace) -> tuple[Bottle
 def _out_of_reach(model: Transportation, side: Side, places: Integers) -> str:
     """A sentence on the farthest of these places, if `max_distance` cuts it off altogether."""
     locations = locations_in(model.routes)
+    if locations is None or locations.max_distance == ABSENT:
+        return ""
     inward = side == "destinations"
     others = np.flatnonzero(model.supply if inward else model.demand)
-    if locations is None or locations.max_distance == ABSENT or not others.size:
+    if not others.size:
         return ""
     some = places[: max(1, _MOST_DISTANCES // others.size), None]
     nearest = locations.distances(*((others, some) if inward else (some, others))).min(axis=1)
@@ -57,7 +59,7 @@ def _out_of_reach(model: Transportation, side: Side, places: Integers) -> str:
         return ""
     names = model.destinations if inward else model.sources
     place = label(names, int(places[nearest.argmax()]), side[:-1])
-    distance = spell(Decimal(int(nearest.max())).scaleb(-3))
+    distance = spell(number(int(nearest.max()), DECIMALS))
     other = "source" if inward else "destination"
     return f" It takes a max_distance of {distance} to join {place} to the nearest {other}."
 
